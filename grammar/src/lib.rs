@@ -1,0 +1,1 @@
+//! The sx grammar, and its pairs turned into the first language.

@@ -1,0 +1,62 @@
+//! The declarations of the runtime that the compiler refers to. Each is marked `#builtin` under its role's name.
+
+crate::operators::operators! {
+    Role {
+        /// `(argc: s32, argv: [*][*]u8) -> s32`: the C entry point.
+        Entry = "entry",
+
+        /// `(what: string, site: string) -> noreturn`. Every trap ends here; the interpreter takes it over.
+        Abort = "abort_with",
+        /// `(what: [*]u8, site: [*]u8) -> noreturn`, with NUL-terminated texts, which keeps a check small.
+        Trap = "trap",
+        /// `(index: s64, len: s64, site: [*]u8) -> noreturn`
+        TrapIndex = "trap_index",
+        /// `(start: s64, end: s64, len: s64, site: [*]u8) -> noreturn`
+        TrapRange = "trap_range",
+
+        /// `(stream: s32, bytes: [*]u8, len: s64)`, to stream 1 or 2. The interpreter takes it over.
+        WriteOutput = "write_output",
+        /// `()`: sends pending output on. It runs before every call into C outside the library, and is cheap when
+        /// there is none. The interpreter takes it over.
+        FlushOutput = "flush_output",
+
+        /// `(size: s64) -> *void`: C's heap, aligned to 16. The interpreter takes it over.
+        HeapAllocate = "malloc",
+        /// `(ptr: *void)`. The interpreter takes it over.
+        HeapFree = "heap_free",
+        /// The per-thread `Context`.
+        Context = "context",
+        /// `(size: s64) -> *void` from `context.allocator`; it traps when that has no memory.
+        Allocate = "allocate",
+
+        /// `(a: string, b: string) -> bool`
+        StringsEqual = "strings_equal",
+        /// `(text: [*]u8) -> string`; null gives the empty string.
+        FromCString = "from_c_string",
+        /// `(writer: *Writer, value: $T)`
+        WriteValue = "write_value",
+        /// `(value: Any, $T: Type, site: string) -> T`: `xx` out of an `Any`.
+        Unbox = "unbox",
+
+        /// `(frame: *void)`. A frame is `struct { file, function, text: string; line, column: s64; }`.
+        TracePush = "trace_push",
+        /// `() -> s64`: how long the trace is.
+        TraceMark = "trace_mark",
+        /// `(mark: s64)`: drops the frames pushed since that mark.
+        TraceRestore = "trace_restore",
+
+        /// `(key: string, value: string)`: appends to a list of build settings. Compile time only.
+        BuildAdd = "build_add",
+        /// `(key: string) -> s64`: the length of that list.
+        BuildCount = "build_count",
+        /// `(key: string, index: s64) -> string`
+        BuildGet = "build_get",
+        /// `(callback: () -> bool)`: what to run after linking.
+        BuildOnLink = "build_on_link",
+
+        /// `protocol(Target: Type) { convert :: () -> Target; }`
+        Into = "Into",
+        /// The generic struct that `for` walks by its `items` and `len`.
+        List = "List",
+    }
+}

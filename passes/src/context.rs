@@ -1,0 +1,53 @@
+//! What a pass may use besides its tree.
+
+use crate::types::infer_error_sets::ErrorGraph;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use sx_ir::{Diagnostic, Global, Instance, Program, Role, Type};
+
+/// The settings that change generated code. Compile-time code always has them on.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Mode {
+    /// Test indexes, pointers, shift counts and payloads.
+    pub checks: bool,
+    /// Record return traces.
+    pub traces: bool,
+}
+
+impl Mode {
+    pub const COMPILE_TIME: Self = Self { checks: true, traces: true };
+}
+
+pub struct Context {
+    pub program: Program,
+    pub mode: Mode,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The runtime's non-generic functions.
+    pub runtime: FxHashMap<Role, Instance>,
+    /// The runtime's `context` variable.
+    pub context_global: Global,
+    /// Every type that some function puts into an `Any`.
+    pub boxed: IndexSet<Type, FxBuildHasher>,
+    /// Every type that exists as a `Type` value at run time.
+    pub reified: IndexSet<Type, FxBuildHasher>,
+    pub error_graph: ErrorGraph,
+}
+
+impl Context {
+    pub fn new(program: Program, mode: Mode) -> Self {
+        Self {
+            program,
+            mode,
+            diagnostics: Vec::new(),
+            runtime: FxHashMap::default(),
+            context_global: Global::default(),
+            boxed: IndexSet::default(),
+            reified: IndexSet::default(),
+            error_graph: ErrorGraph::default(),
+        }
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+}

@@ -1,0 +1,12 @@
+//! The passes of the sx compiler, the table that orders them, the queries that drive them, and the interpreter.
+
+mod context;
+mod host;
+pub mod interpreter;
+pub mod lower;
+pub mod machine;
+pub mod surface;
+pub mod types;
+
+pub use context::*;
+pub use host::*;

@@ -1,0 +1,1 @@
+//! The passes that run once for each file and need nothing outside it.

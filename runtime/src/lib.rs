@@ -1,0 +1,1 @@
+//! What every sx program links, as embedded sx source.

@@ -1,0 +1,1 @@
+//! The sx standard library, as embedded sx source.
