@@ -1,1 +1,20 @@
 //! What every sx program links, as embedded sx source.
+
+use rust_embed::Embed;
+use std::borrow::Cow;
+
+#[derive(Embed)]
+#[folder = "sx"]
+#[prefix = "runtime/"]
+#[include = "*.sx"]
+struct Sources;
+
+/// The path of every file, such as `runtime/entry.sx`.
+pub fn paths() -> impl Iterator<Item = Cow<'static, str>> {
+    Sources::iter()
+}
+
+/// The contents of the file at one of those paths.
+pub fn read(path: &str) -> Option<Cow<'static, [u8]>> {
+    Sources::get(path).map(|file| file.data)
+}
