@@ -1,0 +1,41 @@
+//! What the driver may choose.
+
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Opt {
+    #[default]
+    None,
+    Less,
+    Default,
+    Aggressive,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub opt: Opt,
+    /// One of LLVM's processor names, or `native`. Without it, the oldest processor of the target.
+    pub cpu: Option<String>,
+    pub debug_info: bool,
+    /// Whether the code goes into a shared library, where thread-locals are slower to reach.
+    pub is_shared: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Format {
+    Llvm,
+    Assembly,
+    Object,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct LinkSettings {
+    pub output: PathBuf,
+    /// As given to `#library`.
+    pub libraries: Vec<String>,
+    pub search_paths: Vec<PathBuf>,
+    pub flags: Vec<String>,
+    /// A C compiler driver to use in place of `cc`.
+    pub linker: Option<PathBuf>,
+    pub sysroot: Option<PathBuf>,
+}
