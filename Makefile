@@ -1,0 +1,32 @@
+# Where `make install` puts bin/sx. Cargo's own folder is on the PATH of whoever has Rust.
+PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
+SX := $(or $(CARGO_TARGET_DIR),target)/release/sx
+
+# Homebrew keeps zstd, which LLVM needs, outside the linker's search path.
+ifneq ($(shell command -v brew),)
+export LIBRARY_PATH := $(shell brew --prefix)/lib$(if $(LIBRARY_PATH),:$(LIBRARY_PATH))
+endif
+
+.PHONY: build run test lint install
+
+build:
+	@scripts/setup build
+	cargo build --release --locked
+
+run: build
+	"$(SX)" run examples/tour.sx
+
+test:
+	@scripts/setup test
+	cargo test --workspace --locked --no-fail-fast
+
+lint:
+	@scripts/setup test
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets --locked -- -D warnings
+	grep -rlE '^#!.*(/| )(ba)?sh$$' .ci scripts | xargs shellcheck
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 "$(SX)" "$(DESTDIR)$(PREFIX)/bin/sx"
+	@command -v sx >/dev/null || echo "Add $(PREFIX)/bin to your PATH to use sx."
