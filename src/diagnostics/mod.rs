@@ -1,0 +1,49 @@
+//! Shows diagnostics to people, and to tools.
+
+mod excerpt;
+mod human;
+mod json;
+#[cfg(test)]
+mod tests;
+
+use annotate_snippets::Renderer;
+use std::io::{self, IsTerminal, Write};
+use sx_ir::{Diagnostic, Origin, Sources, Span};
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum MessageFormat {
+    /// With excerpts of the source
+    #[default]
+    Human,
+    /// One JSON object a line
+    Json,
+}
+
+/// Writes the diagnostics to stderr.
+pub fn report(diagnostics: &[Diagnostic], sources: &Sources, format: MessageFormat) {
+    let renderer = if wants_colour() { Renderer::styled() } else { Renderer::plain() };
+    let mut stderr = io::stderr().lock();
+    for (index, diagnostic) in diagnostics.iter().enumerate() {
+        let text = match format {
+            MessageFormat::Human if index == 0 => human::render(diagnostic, sources, &renderer),
+            MessageFormat::Human => format!("\n{}", human::render(diagnostic, sources, &renderer)),
+            MessageFormat::Json => json::render(diagnostic, sources).to_string(),
+        };
+        // Nothing is left to tell a failure to write here to.
+        let _ = stderr.write_all((text + "\n").as_bytes());
+    }
+}
+
+fn wants_colour() -> bool {
+    let variable = |name| std::env::var_os(name).unwrap_or_default();
+    io::stderr().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+}
+
+/// The `#insert` directives that produced the text at `span`, innermost first.
+fn insertion_sites(span: Span, sources: &Sources) -> Vec<Span> {
+    let site_of = |span: &Span| match sources.files[sources.file_of(*span)?].origin {
+        Origin::Inserted(site) => Some(site),
+        Origin::Disk(_) | Origin::Library => None,
+    };
+    std::iter::successors(site_of(&span), site_of).collect()
+}

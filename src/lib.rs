@@ -1,0 +1,3 @@
+//! The `sx` command.
+
+pub mod diagnostics;

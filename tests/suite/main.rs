@@ -1,0 +1,8 @@
+//! The tests that start `sx`, a module for each topic. They share one binary to keep the build short.
+#![cfg(test)]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod case_format;
+mod project;

@@ -1,0 +1,4 @@
+//! What the test harnesses share.
+
+pub mod case;
+pub mod process;
