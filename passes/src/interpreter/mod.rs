@@ -76,3 +76,9 @@ pub enum Failure {
 
 #[derive(Default)]
 pub struct Machine {}
+
+/// Runs `request.function`, and gives its result as a constant of its result type.
+pub fn evaluate(environment: &mut dyn Environment, request: &Request) -> Result<Const, Failure> {
+    environment.code(request.function).ok_or(Failure::Reported)?;
+    Err(Failure::GaveUp)
+}
