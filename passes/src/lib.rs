@@ -1,5 +1,6 @@
 //! The passes of the sx compiler, the table that orders them, the queries that drive them, and the interpreter.
 
+mod build;
 mod context;
 mod host;
 pub mod interpreter;

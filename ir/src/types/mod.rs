@@ -111,6 +111,7 @@ crate::operators::operators! {
 
 impl Category {
     pub const BITS: u32 = 5;
+    pub const MASK: i64 = (1 << Self::BITS) - 1;
 }
 
 /// A nominal type. Its `definition` is filled in when inference first needs more than its identity.

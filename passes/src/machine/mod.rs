@@ -1,1 +1,5 @@
 //! The passes that take a reachable instance from a tree to machine-level SSA.
+
+pub mod insert_checks;
+pub mod monomorphize;
+mod non_null;

@@ -1,0 +1,76 @@
+//! Turns a closure into a function pointer and an environment, which the function takes as its first parameter.
+//!
+//! ```text
+//! closure(f, a, b)    =>    .{function = f, environment = allocate(.{a, b})}
+//! c(x)                =>    c.function(c.environment, x)
+//! captured b          =>    (cast(*(s64, s64)) environment).*.b
+//! ```
+
+use crate::Context;
+use crate::build::{Build, Form, builds};
+use sx_ir::languages::closed::{Expr, ExprId, Translate, Tree, Trees, from};
+use sx_ir::tree::List;
+use sx_ir::{Const, Instance, Name, Part, Type, Typed};
+
+pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
+    ConvertClosures { trees: Trees::new(tree), context }.run()
+}
+
+struct ConvertClosures<'a> {
+    trees: Trees<'a>,
+    context: &'a mut Context,
+}
+
+builds!(ConvertClosures, closed);
+
+impl<'a> Translate<'a> for ConvertClosures<'a> {
+    fn trees(&mut self) -> &mut Trees<'a> {
+        &mut self.trees
+    }
+
+    fn on_closure(&mut self, at: Typed, function: Instance, captures: List<from::ExprId>) -> ExprId {
+        let parts = [self.function(at, function), self.environment(at, captures)];
+        let parts = parts.map(|pointer| self.cast(Type::RAW_POINTER, pointer));
+        self.record(at, &parts)
+    }
+
+    fn on_call_closure(&mut self, at: Typed, closure: from::ExprId, args: List<from::ExprId>) -> ExprId {
+        let mut steps = Vec::new();
+        let closure = self.expr(closure);
+        let closure = self.share(&mut steps, closure);
+        let mut operands = vec![self.field(closure, 1)];
+        operands.extend(self.from()[args].iter().map(|&arg| self.expr(arg)));
+
+        let params = self.types_of(&operands);
+        let (signature, function) = (self.types_mut().function(&params, at.ty), self.field(closure, 0));
+        let function = self.cast(signature, function);
+        let call = self.call(at, function, &operands);
+        self.block(at, steps, call)
+    }
+
+    fn on_capture(&mut self, at: Typed, name: Name, index: u32) -> ExprId {
+        let body = &self.from().tables;
+        let tuple = body.environment.unwrap_or(Type::VOID);
+        let (pointer_type, pointer) = (self.types_mut().pointer(tuple), self.local(at, body.params[0]));
+        let pointer = self.cast(pointer_type, pointer);
+        let environment = self.deref(tuple, pointer);
+        self.emit(at, Form::Field(environment, Part { index, name }))
+    }
+}
+
+impl ConvertClosures<'_> {
+    fn types_of(&self, nodes: &[ExprId]) -> Vec<Type> {
+        nodes.iter().map(|&node| self.ty(node)).collect()
+    }
+
+    fn environment(&mut self, at: Typed, captures: List<from::ExprId>) -> ExprId {
+        if captures.is_empty() {
+            return self.constant(at.typed(Type::RAW_POINTER), Const::ZERO);
+        }
+        let captures: Vec<_> = self.from()[captures].iter().map(|&capture| self.expr(capture)).collect();
+        let elements = self.types_of(&captures);
+        let tuple = self.types_mut().tuple(&elements);
+        let (value, pointer_type) = (self.record(at.typed(tuple), &captures), self.types_mut().pointer(tuple));
+        self.add(at.typed(pointer_type), Expr::Allocate { value })
+    }
+}

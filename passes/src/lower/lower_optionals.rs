@@ -1,0 +1,116 @@
+//! Gives optionals their representation: a payload beside a flag, or a pointer that is null for none.
+//!
+//! ```text
+//! x!        =>    { if !x.present trap("…"); x.value }
+//! p ?? q    =>    if p != zero (p as *Node) else q
+//! ```
+
+use crate::Context;
+use crate::build::{Build, builds};
+use sx_ir::languages::unwrapped::{Expr, ExprId, Translate, Tree, Trees, from};
+use sx_ir::{Binding, Bytes, Class, CompareOp, Type, Typed};
+
+pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
+    LowerOptionals { trees: Trees::new(tree), context }.run()
+}
+
+/// Reads an optional, in any language that has no forms for them.
+pub(super) trait Optionals: Build {
+    /// The payload's type, if the optional is that type's own bits.
+    fn nullable_payload(&self, optional: Type) -> Option<Type> {
+        self.types().payload(optional).filter(|&payload| self.types().has_null(payload))
+    }
+
+    fn is_present(&mut self, optional: Self::Node) -> Self::Node {
+        let ty = self.ty(optional);
+        if self.nullable_payload(ty).is_none() {
+            return self.field(optional, 1);
+        }
+        let pointer = if self.types().class(ty) == Class::Memory { self.field(optional, 0) } else { optional };
+        self.compare_zero(CompareOp::NotEqual, pointer)
+    }
+
+    /// A place if `optional` is one.
+    fn payload(&mut self, optional: Self::Node) -> Self::Node {
+        match self.nullable_payload(self.ty(optional)) {
+            Some(payload) => self.reinterpret(payload, optional),
+            None => self.field(optional, 0),
+        }
+    }
+}
+
+impl<B: Build> Optionals for B {}
+
+struct LowerOptionals<'a> {
+    trees: Trees<'a>,
+    context: &'a mut Context,
+}
+
+builds!(LowerOptionals, unwrapped);
+
+impl<'a> Translate<'a> for LowerOptionals<'a> {
+    fn trees(&mut self) -> &mut Trees<'a> {
+        &mut self.trees
+    }
+
+    fn on_unwrap(&mut self, at: Typed, optional: from::ExprId) -> ExprId {
+        let (mut steps, is_present, optional) = self.test(optional);
+        let is_absent = self.not(is_present);
+        let trap = self.add(at.typed(Type::NEVER), Expr::Trap { message: Bytes::new("unwrapped a null optional") });
+        steps.push(self.when(is_absent, trap));
+        let payload = self.payload(optional);
+        if self.types().class(at.ty) != Class::Memory {
+            return self.block(at, steps, payload);
+        }
+        // An aggregate stays where it is: `list!.len` copies nothing, and `list!.append(x)` reaches the list.
+        let address = self.address(payload);
+        let address = self.after(steps, address);
+        self.deref(at.ty, address)
+    }
+
+    fn on_narrowed(&mut self, _: Typed, optional: from::ExprId) -> ExprId {
+        let optional = self.expr(optional);
+        self.payload(optional)
+    }
+
+    fn on_present(&mut self, at: Typed, Binding(local): Binding, optional: from::ExprId) -> ExprId {
+        let (steps, is_present, optional) = self.test(optional);
+        let is_present = self.after(steps, is_present);
+        let payload = self.payload(optional);
+        let (bind, yes) = (self.declare(local, payload), self.truth(at, true));
+        let bound = self.block(at, vec![bind], yes);
+        self.all(at, &[is_present, bound])
+    }
+
+    fn on_coalesce(&mut self, at: Typed, optional: from::ExprId, otherwise: from::ExprId) -> ExprId {
+        let (steps, is_present, optional) = self.test(optional);
+        let kept = if self.ty(optional) == at.ty { optional } else { self.payload(optional) };
+        let otherwise = self.expr(otherwise);
+        let choice = self.choose(at, is_present, kept, otherwise);
+        self.block(at, steps, choice)
+    }
+
+    fn on_is_present(&mut self, _: Typed, optional: from::ExprId) -> ExprId {
+        let optional = self.expr(optional);
+        self.is_present(optional)
+    }
+
+    fn on_wrap(&mut self, at: Typed, payload: from::ExprId) -> ExprId {
+        let payload = self.expr(payload);
+        if self.nullable_payload(at.ty).is_some() {
+            return self.reinterpret(at.ty, payload);
+        }
+        let present = self.truth(at, true);
+        self.record(at, &[payload, present])
+    }
+}
+
+impl LowerOptionals<'_> {
+    /// The steps that evaluate an optional, whether it is present, and the optional.
+    fn test(&mut self, optional: from::ExprId) -> (Vec<ExprId>, ExprId, ExprId) {
+        let mut steps = Vec::new();
+        let optional = self.expr(optional);
+        let optional = self.share(&mut steps, optional);
+        (steps, self.is_present(optional), optional)
+    }
+}
