@@ -1,41 +1,69 @@
 //! From the last language to native code: LLVM, debug info, the JIT and linking.
+//!
+//! No feature of sx is known here. `plan` names the symbols and splits the program into units; `codegen` and `debug`
+//! turn a unit into an LLVM module, which `machine` optimises and writes; `link` or `jit` then joins the objects.
 
+mod codegen;
+mod debug;
 mod error;
+mod jit;
 mod libraries;
 mod link;
+mod machine;
+mod plan;
 mod settings;
 
 pub use error::Error;
+pub use jit::{Loaded, load};
 pub use libraries::{Library, load_library};
 pub use link::link;
+pub use machine::check_cpu;
 pub use settings::*;
 
-use std::ffi::OsString;
+use plan::{Destination, Plan};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
 use sx_ir::{Program, Reachable};
 
 /// The whole program as one file.
-pub fn emit(_: &Program, _: &Reachable, _: &Settings, _: Format) -> Result<Vec<u8>, Error> {
-    Err(Error::internal("there is no code generator"))
+pub fn emit(program: &Program, reachable: &Reachable, settings: &Settings, format: Format) -> Result<Vec<u8>, Error> {
+    compile_unit(&Plan::new(program, reachable, settings, Destination::OneFile), 0, format)
 }
 
-/// The program as object files for `link`.
-pub fn objects(_: &Program, _: &Reachable, _: &Settings) -> Result<Vec<Vec<u8>>, Error> {
-    Err(Error::internal("there is no code generator"))
+/// The program as object files for `link`. Their number and bytes do not depend on the machine that builds them.
+pub fn objects(program: &Program, reachable: &Reachable, settings: &Settings) -> Result<Vec<Vec<u8>>, Error> {
+    compile_units(&Plan::new(program, reachable, settings, Destination::Linker))
 }
 
-/// Compiles the program into this process's memory. `libraries` come from `load_library`, in link order.
-pub fn load(_: &Program, _: &Reachable, _: &Settings, _libraries: &[Library]) -> Result<Loaded, Error> {
-    Err(Error::internal("there is no code generator"))
+fn compile_unit(plan: &Plan, unit: usize, format: Format) -> Result<Vec<u8>, Error> {
+    let machine = machine::Machine::new(&plan.program.target, plan.settings)?;
+    let context = machine::new_context();
+    let module = machine.new_module(&context);
+    codegen::define_unit(&context, &module, plan, unit)?;
+    machine.write(&module, format)
 }
 
-/// A program in memory. It can be sent to another thread.
-pub struct Loaded(());
+/// Parts of LLVM recurse as deeply as expressions nest.
+const WORKER_STACK: usize = 128 << 20;
 
-impl Loaded {
-    /// Runs the program and ends the process with its status. `args` starts with the program's name.
-    ///
-    /// Call it on the main thread, whose stack is the one that a built binary gets.
-    pub fn run(self, _args: &[OsString]) -> ! {
-        std::process::abort()
-    }
+fn compile_units(plan: &Plan) -> Result<Vec<Vec<u8>>, Error> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let claimed = claimed.take_while(|&unit| unit < plan.units.len());
+        claimed.map(|unit| (unit, compile_unit(plan, unit, Format::Object))).collect::<Vec<_>>()
+    };
+    let threads = thread::available_parallelism().map_or(1, usize::from).min(plan.units.len());
+    let mut done = thread::scope(|scope| {
+        // This thread works too, so the job is done even if no other can be started.
+        let start = |_| thread::Builder::new().stack_size(WORKER_STACK).spawn_scoped(scope, work).ok();
+        let workers: Vec<_> = (1..threads).filter_map(start).collect();
+        let mut done = work();
+        for worker in workers {
+            done.extend(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        done
+    });
+    done.sort_by_key(|&(unit, _)| unit);
+    done.into_iter().map(|(_, object)| object).collect()
 }

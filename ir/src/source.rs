@@ -54,6 +54,11 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
+    /// The line, from 1, on which a span of this file starts.
+    pub fn line_of(&self, span: Span) -> u32 {
+        self.line_starts().partition_point(|&start| start <= span.start - self.base) as u32
+    }
+
     fn line_starts(&self) -> &[u32] {
         let after_breaks = || self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         self.line_starts.get_or_init(|| std::iter::once(0).chain(after_breaks()).collect())
@@ -111,11 +116,10 @@ impl Sources {
     pub fn locate(&self, span: Span) -> Option<Location<'_>> {
         let file = &self.files[self.file_of(span)?];
         let offset = span.start - file.base;
-        let starts = file.line_starts();
-        let line = starts.partition_point(|&start| start <= offset);
-        let start = starts[line - 1] as usize;
+        let line = file.line_of(span);
+        let start = file.line_starts()[line as usize - 1] as usize;
         let column = file.text.get(start..offset as usize).map_or(0, |before| before.chars().count()) as u32 + 1;
-        Some(Location { file, line: line as u32, column, rest: &file.text[start..] })
+        Some(Location { file, line, column, rest: &file.text[start..] })
     }
 
     /// `file:line:col`, as a trap prints it.

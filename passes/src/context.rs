@@ -1,5 +1,6 @@
 //! What a pass may use besides its tree.
 
+use crate::machine::lower_abi::LeafCache;
 use crate::types::infer_error_sets::ErrorGraph;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -31,6 +32,7 @@ pub struct Context {
     /// Every type that exists as a `Type` value at run time.
     pub reified: IndexSet<Type, FxBuildHasher>,
     pub error_graph: ErrorGraph,
+    pub leaves: LeafCache,
 }
 
 impl Context {
@@ -44,6 +46,7 @@ impl Context {
             boxed: IndexSet::default(),
             reified: IndexSet::default(),
             error_graph: ErrorGraph::default(),
+            leaves: LeafCache::default(),
         }
     }
 

@@ -1,0 +1,44 @@
+//! Hands the process over to a loaded program, in the state in which a built binary starts.
+
+use std::ffi::{OsString, c_char, c_int};
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
+use std::ptr::null_mut;
+
+/// A program in memory. It can be sent to another thread.
+pub struct Loaded {
+    pub(super) main: usize,
+}
+
+type Main = extern "C" fn(c_int, *mut *mut c_char) -> c_int;
+
+impl Loaded {
+    /// Runs the program and ends the process with its status. `args` starts with the program's name.
+    ///
+    /// Call it on the main thread, whose stack is the one that a built binary gets.
+    pub fn run(self, args: &[OsString]) -> ! {
+        let leaked = args.iter().map(|arg| [arg.as_bytes(), b"\0"].concat().leak().as_mut_ptr().cast());
+        let argv = leaked.chain([null_mut()]).collect::<Vec<*mut c_char>>().leak();
+        // A stdout that cannot be written is the program's to find out about.
+        let _ = std::io::stdout().flush();
+        reset_signals();
+        // SAFETY: `load` found the program's C entry point at this address, and `argv` ends in null and is never freed.
+        unsafe {
+            let main = std::mem::transmute::<usize, Main>(self.main);
+            libc::exit(main(args.len() as c_int, argv.as_mut_ptr()))
+        }
+    }
+}
+
+/// Undoes Rust's start-up, which ignores a broken pipe and reports a stack overflow in its own words.
+fn reset_signals() {
+    // Some systems check the size even of a stack that is being switched off.
+    let no_stack = libc::stack_t { ss_sp: null_mut(), ss_flags: libc::SS_DISABLE, ss_size: libc::SIGSTKSZ };
+    // SAFETY: default dispositions run no code of ours, and nothing is running on the alternate stack.
+    unsafe {
+        for signal in [libc::SIGPIPE, libc::SIGSEGV, libc::SIGBUS] {
+            libc::signal(signal, libc::SIG_DFL);
+        }
+        libc::sigaltstack(&no_stack, null_mut());
+    }
+}

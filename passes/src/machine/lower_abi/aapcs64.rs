@@ -1,0 +1,68 @@
+//! 64-bit Arm: up to four floats or vectors of one kind travel in float registers, anything else up to 16 bytes in
+//! general ones, and the rest by reference.
+
+use super::leaves::{Leaf, Shapes};
+use super::prototype::{Convention, Passings, Position, in_memory, in_register, integer};
+use smallvec::smallvec;
+use sx_ir::{Os, Passing, Piece, Register, Scalar, Target, Type};
+
+pub struct Aapcs64 {
+    /// Apple's variation. Its other one, varargs on the stack, is LLVM's to apply.
+    extends_narrow_integers: bool,
+    /// Windows has no float registers for any argument of a variadic function.
+    has_float_arguments: bool,
+}
+
+impl Aapcs64 {
+    pub fn new(target: &Target, is_variadic: bool) -> Self {
+        let has_float_arguments = !(is_variadic && target.os == Os::Windows);
+        Self { extends_narrow_integers: target.is_apple(), has_float_arguments }
+    }
+}
+
+impl Convention for Aapcs64 {
+    fn extends(&self, _: Scalar) -> bool {
+        self.extends_narrow_integers
+    }
+
+    fn aggregate(&mut self, ty: Type, position: Position, shapes: &mut Shapes) -> Passings {
+        let layout = shapes.types.layout(ty);
+        let run = |register, count| smallvec![Passing::Piece(Piece { offset: 0, register, run: Some(count) })];
+        match shapes.register(ty) {
+            Some(vector) if matches!(layout.size, 8 | 16) => return in_register(vector),
+            Some(_) if layout.size < 8 => return in_register(Register::Scalar(Scalar::I32)),
+            _ => {}
+        }
+        if layout.size <= 64
+            && (self.has_float_arguments || position == Position::Result)
+            && let Some((register, count)) = homogeneous(&shapes.leaves(ty), layout.size)
+        {
+            return run(register, count);
+        }
+        if layout.size > 16 {
+            return in_memory(layout, position, Passing::Reference(layout));
+        }
+        let is_pointer = |leaf: &Leaf| leaf.register == Register::Scalar(Scalar::Pointer);
+        let word =
+            Register::Scalar(if shapes.leaves(ty).iter().all(is_pointer) { Scalar::Pointer } else { Scalar::I64 });
+        match layout.size {
+            _ if layout.align == 16 => in_register(Register::AlignedPair),
+            ..8 if position == Position::Result => in_register(integer(layout.size)),
+            ..=8 => in_register(word),
+            _ => run(word, 2),
+        }
+    }
+}
+
+/// The register and count, if the leaves are alike and leave no padding. Vectors of one size are alike.
+fn homogeneous(leaves: &[Leaf], size: u64) -> Option<(Register, u8)> {
+    let first = leaves.first()?;
+    let is_alike = |leaf: &Leaf| match (first.register, leaf.register) {
+        (Register::Scalar(scalar), other) => scalar.is_float() && other == first.register,
+        (_, Register::Vector(..)) => leaf.size == first.size && matches!(leaf.size, 8 | 16),
+        _ => false,
+    };
+    let count = size / first.size;
+    let is_dense = (0..count).all(|index| leaves.iter().any(|leaf| leaf.offset == index * first.size));
+    (count <= 4 && is_dense && leaves.iter().all(is_alike)).then_some((first.register, count as u8))
+}
