@@ -49,6 +49,7 @@ mod body;
 mod code;
 mod constant;
 mod diagnostic;
+mod flow;
 mod frame;
 mod intern;
 mod native;
