@@ -1,0 +1,128 @@
+//! Confines a fault to its statement or member, and finds the next sound one.
+
+use super::Builder;
+use crate::lexical;
+use crate::nodes::{self, Node, Nodes, Rule};
+use std::ops::Range;
+use sx_ir::languages::parsed::{Expr, ExprId};
+use sx_ir::tree::Scratch;
+use sx_ir::{Code, Diagnostic, Ident, Marks};
+
+impl Builder<'_> {
+    /// Builds statements or members. `salvage` supplies what stands for a broken one, given its text.
+    pub(super) fn sequence<T>(
+        &mut self,
+        mut nodes: Nodes,
+        terminators: &[char],
+        mut build: impl FnMut(&mut Self, Node) -> T,
+        mut salvage: impl FnMut(&mut Self, Range<usize>) -> T,
+    ) -> Scratch<T> {
+        let outer = (self.statement_start, self.is_broken);
+        let mut items = Scratch::new();
+        while let Some(node) = nodes.pop() {
+            (self.statement_start, self.is_broken) = (node.start, false);
+            let item = build(self, node);
+            self.check_terminator(node, terminators, nodes.next_rule());
+            items.push(if self.is_broken {
+                salvage(self, node.start..self.skip_debris(node, &mut nodes))
+            } else {
+                item
+            });
+        }
+        (self.statement_start, self.is_broken) = outer;
+        items
+    }
+
+    fn check_terminator(&mut self, node: Node, terminators: &[char], next: Option<Rule>) {
+        let rest = self.text_from(node.end);
+        let ends_in_brace = self.text(node).ends_with('}');
+        if self.is_broken || rest.starts_with(terminators) || rest.starts_with('}') || ends_in_brace {
+            return;
+        }
+        let terminator = terminators[0];
+        let gap = &self.code[node.end..self.code.len() - rest.len()];
+        if rest.starts_with(',') && matches!(node.rule, Rule::member | Rule::using) {
+            let span = self.token(node.end).0;
+            let diagnostic = Diagnostic::new(Code::OtherLanguage, span, "a field ends in `;`, not `,`");
+            self.reports.add(diagnostic.fix("use `;`", span, ";"));
+        } else if rest.is_empty() || (gap.contains('\n') && next != Some(Rule::stray)) {
+            // The statement itself is whole, so it stays.
+            let span = self.span(node.end..node.end);
+            self.reports.add(
+                Diagnostic::new(Code::Syntax, span, format!("expected `{terminator}` at the end of this line"))
+                    .label(format!("add `{terminator}` here"))
+                    .fix(format!("add `{terminator}`"), span, terminator),
+            );
+        } else {
+            self.expected_at(node.end, &format!("`{terminator}`"));
+        }
+    }
+
+    /// Drops the nodes into which the rest of a broken statement was parsed, and returns the end of the last.
+    fn skip_debris(&self, broken: Node, nodes: &mut Nodes) -> usize {
+        let (mut end, mut resume) = (broken.end, self.end_of_statement(broken));
+        let is_debris = |node: &Node, resume| node.start < resume || matches!(node.rule, Rule::stray | Rule::block);
+        while let Some(node) = nodes.iter().next().filter(|node| is_debris(node, resume)) {
+            nodes.pop();
+            if node.start >= resume || node.end > resume {
+                resume = self.end_of_statement(node);
+            }
+            end = node.end;
+        }
+        end
+    }
+
+    /// The first `;` or line end after `node` that is outside the brackets that it opens.
+    fn end_of_statement(&self, node: Node) -> usize {
+        if self.reports.is_full() {
+            return node.end;
+        }
+        let (mut inside_until, mut are_brackets_sound) = (0, true);
+        for (at, token) in lexical::tokens(self.code, node.start) {
+            match token {
+                _ if at < inside_until => {}
+                ";" | "\n" | "}" if at >= node.end => return at,
+                "(" | "[" | "{" if are_brackets_sound => match lexical::partner(self.code, at) {
+                    Some(closer) => inside_until = closer + 1,
+                    None => are_brackets_sound = false,
+                },
+                _ => {}
+            }
+        }
+        self.code.len()
+    }
+
+    /// What stands for broken text: the names that it declares, if they can be told, with `Error` as their value.
+    pub(super) fn salvage(&mut self, range: Range<usize>) -> ExprId {
+        let value = self.error(self.span(range.clone()));
+        let (names, is_constant) = self.declared_names(range.clone());
+        let (marks, ty) = (Marks::default(), None);
+        let form = match names[..] {
+            [] => return value,
+            [name] if is_constant => Expr::Constant { marks, name, ty, value },
+            [name] => Expr::Variable { marks, name, ty, value: Some(value) },
+            _ => Expr::Destructure { names: self.tree.list(&names), value },
+        };
+        self.add(range, form)
+    }
+
+    fn declared_names(&self, range: Range<usize>) -> (Vec<Ident>, bool) {
+        if let Some(foreign) = self.foreign_declaration(range.start) {
+            return (vec![self.ident_at(foreign.name)], foreign.is_constant);
+        }
+        let mut names = Vec::new();
+        let tokens = lexical::tokens(&self.code[..range.end], range.start);
+        let mut tokens =
+            tokens.filter(|(_, token)| !token.starts_with(|first| first == '#' || lexical::is_space(first)));
+        while let Some((at, name)) = tokens.next().filter(|(_, name)| lexical::is_name_like(name)) {
+            names.push(self.ident_at(at..at + name.len()));
+            match tokens.next() {
+                Some((_, "::")) => return (names, true),
+                Some((_, ":" | ":=")) if !nodes::is_keyword(name) => return (names, false),
+                Some((_, ",")) => {}
+                _ => break,
+            }
+        }
+        (Vec::new(), false)
+    }
+}
