@@ -4,6 +4,7 @@ use crate::{Error, Format, Opt, Settings};
 use inkwell::OptimizationLevel;
 use inkwell::context::Context;
 use inkwell::llvm_sys::core::LLVMContextSetDiscardValueNames;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::llvm_sys::target_machine::LLVMSetTargetMachineGlobalISel;
 use inkwell::module::{FlagBehavior, Module};
 use inkwell::passes::PassBuilderOptions;
@@ -90,6 +91,8 @@ pub fn set_flag(module: &Module, name: &str, value: u64) {
 }
 
 fn initialize(arch: Arch) {
+    static OPTIONS: Once = Once::new();
+    OPTIONS.call_once(set_options);
     static DONE: [Once; 3] = [const { Once::new() }; 3];
     let config = InitializationConfig { asm_parser: false, disassembler: false, ..InitializationConfig::default() };
     DONE[arch as usize].call_once(|| match arch {
@@ -97,6 +100,13 @@ fn initialize(arch: Arch) {
         Arch::X86_64 => targets::Target::initialize_x86(&config),
         Arch::Wasm32 => targets::Target::initialize_webassembly(&config),
     });
+}
+
+/// An index of debug names takes time to write, and gdb finds no function through one that covers several files.
+fn set_options() {
+    let arguments = [c"sx".as_ptr(), c"-accel-tables=Disable".as_ptr()];
+    // SAFETY: the strings are static, and no thread uses LLVM before this returns.
+    unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) };
 }
 
 /// Without a version, LLVM assumes an Apple system that is too old for thread-locals.

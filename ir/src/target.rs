@@ -28,6 +28,10 @@ pub struct Target {
     pub os: Os,
 }
 
+/// Applied in order, these turn LLVM's spellings into the ones that `target_lexicon` reads.
+const LEXICON_SPELLINGS: [(&str, &str); 4] =
+    [("-simulator", "-sim"), ("-w64-mingw32", "-pc-windows-gnu"), ("-macosx", "-macos"), ("-macos", "-macosx")];
+
 impl Target {
     pub fn host() -> Result<Self, String> {
         Self::named(&target_lexicon::HOST.to_string())
@@ -44,7 +48,7 @@ impl Target {
             "windows" => "x86_64-windows-msvc",
             triple => triple,
         };
-        let spelled_for_lexicon = triple.replace("-simulator", "-sim").replace("-w64-mingw32", "-pc-windows-gnu");
+        let spelled_for_lexicon = LEXICON_SPELLINGS.iter().fold(triple.to_owned(), |text, (a, b)| text.replace(a, b));
         let parsed = Triple::from_str(&spelled_for_lexicon).map_err(|_| format!("`{name}` is not a known target"))?;
         let arch = match parsed.architecture {
             Architecture::Aarch64(_) => Arch::Aarch64,

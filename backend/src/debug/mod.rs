@@ -28,11 +28,13 @@ const DW_OP_DEREF: i64 = 0x06;
 
 pub struct DebugInfo<'a, 'ctx> {
     context: &'ctx Context,
+    module: &'a Module<'ctx>,
     program: &'a Program,
+    /// For all but functions, which belong to the compile unit of their file.
     builder: DebugInfoBuilder<'ctx>,
     unit: DICompileUnit<'ctx>,
     is_optimized: bool,
-    files: FxHashMap<FileId, DIFile<'ctx>>,
+    files: FxHashMap<FileId, (DebugInfoBuilder<'ctx>, DICompileUnit<'ctx>)>,
     /// `None` for a type that was never laid out.
     types: FxHashMap<Type, Option<DIType<'ctx>>>,
     /// What pointers to records point at until `finish`, since records may point to themselves.
@@ -49,37 +51,19 @@ pub struct FunctionDebug<'ctx> {
 }
 
 impl<'a, 'ctx> DebugInfo<'a, 'ctx> {
-    pub fn new(context: &'ctx Context, module: &Module<'ctx>, plan: &Plan<'a>) -> Self {
+    pub fn new(context: &'ctx Context, module: &'a Module<'ctx>, plan: &Plan<'a>) -> Self {
         let (program, is_optimized) = (plan.program, plan.settings.opt != Opt::None);
         set_flag(module, "Debug Info Version", debug_metadata_version().into());
         set_flag(module, "Dwarf Version", if program.target.os == Os::Linux { 5 } else { 4 });
-        let root = program.sources.files.iter().find(|(_, file)| matches!(file.origin, Origin::Disk(_)));
-        let root = root.map_or("sx".into(), |(_, file)| path(file));
-        let (language, kind) = (DWARFSourceLanguage::C, DWARFEmissionKind::Full);
-        let (builder, unit) = module.create_debug_info_builder(
-            true,
-            language,
-            &root,
-            "",
-            "sx",
-            is_optimized,
-            "",
-            0,
-            "",
-            kind,
-            0,
-            false,
-            false,
-            "",
-            "",
-        );
+        let (builder, unit) = compile_unit(module, "sx", is_optimized);
         let (files, types, placeholders, placeholder_of) = Default::default();
-        Self { context, program, builder, unit, is_optimized, files, types, placeholders, placeholder_of }
+        Self { context, module, program, builder, unit, is_optimized, files, types, placeholders, placeholder_of }
     }
 
     pub fn finish(mut self) {
         self.replace_placeholders();
         self.builder.finalize();
+        self.files.values().for_each(|(builder, _)| builder.finalize());
     }
 
     /// `None` for a function that has no source.
@@ -94,7 +78,7 @@ impl<'a, 'ctx> DebugInfo<'a, 'ctx> {
         let ty = self.builder.create_subroutine_type(file, result, &[], DIFlags::ZERO);
         let (name, is_local) = (function.name.as_str(), function.linkage == Linkage::Internal);
         let (scope, flags) = (file.as_debug_info_scope(), DIFlags::PROTOTYPED);
-        let subprogram = self.builder.create_function(
+        let subprogram = self.files[&id].0.create_function(
             scope,
             name,
             Some(""),
@@ -179,8 +163,36 @@ impl<'a, 'ctx> DebugInfo<'a, 'ctx> {
     }
 
     fn file(&mut self, id: FileId) -> DIFile<'ctx> {
-        *self.files.entry(id).or_insert_with(|| self.builder.create_file(&path(&self.program.sources.files[id]), ""))
+        let new = || compile_unit(self.module, &path(&self.program.sources.files[id]), self.is_optimized);
+        self.files.entry(id).or_insert_with(new).1.get_file()
     }
+}
+
+/// gdb takes a `.sx` file for assembly, and then stops in a function before its arguments can be read. It believes
+/// otherwise only of a compile unit's main file, and only if the language is not C. Objective-C is the nearest.
+fn compile_unit<'ctx>(
+    module: &Module<'ctx>,
+    path: &str,
+    is_optimized: bool,
+) -> (DebugInfoBuilder<'ctx>, DICompileUnit<'ctx>) {
+    let (language, kind) = (DWARFSourceLanguage::ObjC, DWARFEmissionKind::Full);
+    module.create_debug_info_builder(
+        true,
+        language,
+        path,
+        "",
+        "sx",
+        is_optimized,
+        "",
+        0,
+        "",
+        kind,
+        0,
+        false,
+        false,
+        "",
+        "",
+    )
 }
 
 fn path(file: &SourceFile) -> Cow<'_, str> {

@@ -1,7 +1,7 @@
 //! x86-64 everywhere but Windows: up to 16 bytes travel in registers, chosen for each 8 bytes by what is in them.
 
 use super::leaves::{Leaf, Shapes};
-use super::prototype::{Convention, Passings, Position, in_memory, integer};
+use super::prototype::{Convention, Passings, Position, in_memory, in_register, integer};
 use smallvec::{SmallVec, smallvec};
 use sx_ir::{Layout, Passing, Piece, Register, Scalar, Type};
 
@@ -33,6 +33,9 @@ impl Convention for SystemV {
         }
         if position == Position::Result {
             self.note_scalar_argument(Scalar::Pointer);
+        } else if self.general == GENERAL_REGISTERS && layout.size <= 8 {
+            // An integer goes to the same place on the stack, and is cheaper to pass.
+            return in_register(integer(layout.size));
         }
         in_memory(layout, position, Passing::Stack(Layout { align: layout.align.max(8), ..layout }))
     }
