@@ -8,7 +8,7 @@ use inkwell::basic_block::BasicBlock;
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicValueEnum, InstructionValue};
 use sx_ir::languages::native::{Block, Choice, Edge, Exit, Inst, InstId};
-use sx_ir::{BlockId, Key, Value};
+use sx_ir::{BlockId, Key, Parameter, SourceName, Value, ValueKind};
 
 /// Up to here, comparing in turn compiles faster than a `switch`, which the fast selector does not know.
 const LONGEST_CHAIN: usize = 8;
@@ -50,16 +50,20 @@ impl<'ctx> Function<'_, '_, 'ctx> {
         self.translate_exit(self.tree[block.exit])
     }
 
+    /// Whether the instruction only moves an argument to the home of its parameter.
     fn takes_argument(&self, inst: InstId) -> bool {
         let frame = &self.tree.tables;
+        let is_own = |home: Option<SourceName>, value| {
+            let param = home.and_then(|home| frame.params.get(home.param? as usize));
+            matches!(param, Some(&Parameter::Scalar(argument)) if argument == value)
+        };
         match self.tree[inst] {
             Inst::Enter { .. } => true,
-            Inst::Note { variable, .. } => {
-                frame.variables[variable].source.is_some_and(|source| source.param.is_some())
+            Inst::Note { variable, value } => is_own(frame.variables[variable].source, value),
+            Inst::Store { address, value, .. } => {
+                matches!(frame.values[address].kind, ValueKind::Slot(slot) if is_own(frame.slots[slot].source, value))
             }
-            Inst::Copy { .. } | Inst::Store { .. } => {
-                self.tree.at(inst) == self.unit.plan.program.functions[frame.instance].span
-            }
+            Inst::Copy { .. } => self.tree.at(inst) == self.unit.plan.program.functions[frame.instance].span,
             _ => false,
         }
     }
