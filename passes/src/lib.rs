@@ -8,6 +8,7 @@ pub mod lower;
 pub mod machine;
 pub mod surface;
 pub mod types;
+mod wording;
 
 pub use context::*;
 pub use host::*;
