@@ -3,6 +3,8 @@
 //! A node takes its type, and its span where it can, from its operands. A node that has no effect may be used more
 //! than once; the next pass copies it.
 
+#[cfg(test)]
+pub(crate) mod draft;
 mod language;
 
 pub(crate) use language::{Access, Form, Language};

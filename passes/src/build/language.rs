@@ -138,6 +138,7 @@ languages! {
     expanded:    Instance, Assign, Convert(Conversion::Scalar), [Index Payload Capture Narrowed];
     coerced:     Instance, Assign, Cast, [Index Payload Capture Narrowed];
     covered:     Instance, Store,  Cast, [Index Payload Capture Narrowed];
+    marked:      Instance, Store,  Cast, [Index Payload Capture Narrowed];
     guarded:     Instance, Store,  Cast, [Index Payload Capture Narrowed];
     scalar:      Instance, Store,  Cast, [Index Payload Capture Narrowed];
     looped:      Instance, Store,  Cast, [Index Payload Capture Narrowed];

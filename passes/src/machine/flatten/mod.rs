@@ -18,6 +18,8 @@ mod facts;
 mod operators;
 mod places;
 mod storage;
+#[cfg(test)]
+mod tests;
 
 use crate::Context;
 use builder::Builder;

@@ -6,6 +6,8 @@
 //! ```
 
 mod proof;
+#[cfg(test)]
+mod tests;
 
 use crate::Context;
 use crate::build::{Build, builds};

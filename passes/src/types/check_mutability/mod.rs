@@ -7,6 +7,8 @@
 
 mod dangling;
 mod referents;
+#[cfg(test)]
+mod tests;
 
 use crate::Context;
 use referents::{Referents, Storage};
