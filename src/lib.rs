@@ -1,3 +1,4 @@
 //! The `sx` command.
 
+pub mod c_interface;
 pub mod diagnostics;

@@ -1,9 +1,11 @@
 //! The outside world. The driver supplies it, so the passes themselves read no file and call no C.
 
+use crate::machine::lower_abi::Prototype;
 use std::borrow::Cow;
 use std::io;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use sx_ir::{Foreign, Type, Types};
+use sx_ir::Foreign;
 
 pub enum Found {
     File(PathBuf),
@@ -38,23 +40,35 @@ pub enum Unavailable {
     Symbol,
 }
 
-/// Runs an sx function for C. It gets the address of each argument and of the room for the result.
-pub type Callback<'a> = dyn FnMut(u64, &[*const u8], *mut u8) + 'a;
+/// Runs an sx function for C. It gets a token, and the address of each non-empty argument and of the room for the result.
+/// After `Break`, C is not returned to.
+pub type Callback<'a> = dyn FnMut(u64, &[*const u8], *mut u8) -> ControlFlow<()> + 'a;
 
 pub trait CInterface {
     /// The address of a C function or variable in this process.
     fn resolve(&mut self, foreign: &Foreign) -> Result<usize, Unavailable>;
 
-    /// A C function of that function type which, while `call` runs, hands `token` to the call's `Callback`.
-    fn callback(&mut self, types: &Types, signature: Type, token: u64) -> Result<usize, String>;
+    /// A C function which, while `CCall::call` runs, hands `token` to that call's `Callback`.
+    fn callback(&mut self, prototype: &Prototype, token: u64) -> Result<usize, String>;
 
-    /// Prepares calls of that function type. With `fixed`, the parameters from that position on are C varargs.
-    fn prepare(&mut self, types: &Types, signature: Type, fixed: Option<u32>) -> Result<Box<dyn CCall>, String>;
+    /// Prepares calls. With `fixed`, the parameters from that position on are C varargs.
+    fn prepare(&mut self, prototype: &Prototype, fixed: Option<u32>) -> Result<Box<dyn CCall>, String>;
+
+    /// Sends on what C has printed and still holds in its buffers.
+    fn flush(&mut self);
 }
 
 pub trait CCall {
+    /// Fails, with the reason, if the function does not return.
+    ///
     /// # Safety
-    /// `function` must have the prepared signature, `args` must point to a value of each non-empty parameter, and
+    /// `function` must have the prepared prototype, `args` must point to a value of each non-empty parameter, and
     /// `result` to room for the result.
-    unsafe fn call(&self, function: usize, args: &[*const u8], result: *mut u8, callback: &mut Callback);
+    unsafe fn call(
+        &self,
+        function: usize,
+        args: &[*const u8],
+        result: *mut u8,
+        callback: &mut Callback,
+    ) -> Result<(), &'static str>;
 }

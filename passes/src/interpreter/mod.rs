@@ -1,9 +1,35 @@
 //! Runs SSA while compiling.
+//!
+//! Each function is translated once (`usage`, `translate`) into register `bytecode`, which `execute` runs over checked
+//! `memory` in the target's layout. That loop stops for whatever needs the rest of the compiler, and `run` deals with
+//! it: `symbols`, the `roles` that the interpreter takes over, `foreign` calls and `faults`. At the end, `bake` turns
+//! the result, and all that it points to (`exposure`), into a constant.
 
-use crate::{Context, Host};
+mod arithmetic;
+mod bake;
+mod bytecode;
+mod c_memory;
+mod execute;
+mod exposure;
+mod faults;
+mod foreign;
+mod memory;
+mod region;
+mod roles;
+mod run;
+mod symbols;
+#[cfg(test)]
+mod tests;
+mod translate;
+mod usage;
+
+use crate::{CCall, Context, Host};
+use bytecode::Routine;
+use memory::Memory;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use sx_ir::languages::ssa;
-use sx_ir::{Bytes, Const, Diagnostic, Global, Instance, Span};
+use sx_ir::{Bytes, Const, Diagnostic, Global, Instance, Span, Symbol, Type};
 
 /// The rest of the compiler, as the interpreter sees it. Any method that takes `&mut self` may run the interpreter
 /// again, since compiling a function may need a compile-time value.
@@ -74,11 +100,24 @@ pub enum Failure {
     Reported,
 }
 
+/// What lasts from one run to the next. It reserves no memory before the first.
 #[derive(Default)]
-pub struct Machine {}
+pub struct Machine {
+    memory: Memory,
+    /// None is ever removed or replaced, so call sites and frames point straight to them.
+    routines: FxHashMap<Instance, Rc<Routine>>,
+    specializations: FxHashMap<(Instance, i64), Instance>,
+    addresses: FxHashMap<Symbol, u64>,
+    /// The functions whose addresses have been taken.
+    functions: FxHashMap<u64, Instance>,
+    c_symbols: FxHashMap<Symbol, usize>,
+    /// By signature and number of fixed parameters.
+    c_calls: FxHashMap<(Type, Option<u32>), Rc<dyn CCall>>,
+    /// The words of the stack that belong to runs which wait for a nested one.
+    stack_in_use: usize,
+}
 
 /// Runs `request.function`, and gives its result as a constant of its result type.
 pub fn evaluate(environment: &mut dyn Environment, request: &Request) -> Result<Const, Failure> {
-    environment.code(request.function).ok_or(Failure::Reported)?;
-    Err(Failure::GaveUp)
+    run::Run::new(environment, request).evaluate()
 }

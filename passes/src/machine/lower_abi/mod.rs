@@ -15,9 +15,9 @@ mod wasm32;
 mod windows_x64;
 
 pub use leaves::LeafCache;
+pub use prototype::{Prototype, Route};
 
 use crate::Context;
-use prototype::{Prototype, Route};
 use rustc_hash::FxHashMap;
 use sx_ir::languages::native::{Block, Exit, ExitId, Inst, InstId, Operand, Translate, Tree, Trees, from};
 use sx_ir::tree::{List, Scratch};

@@ -1,10 +1,10 @@
 //! How each parameter of a signature travels, and the questions that a convention answers to decide it.
 
-use super::leaves::Shapes;
+use super::leaves::{LeafCache, Shapes};
 use super::{aapcs64, system_v, wasm32, windows_x64};
 use crate::Context;
 use smallvec::{SmallVec, smallvec};
-use sx_ir::{Arch, Class, Extension, Layout, Os, Passing, Piece, Register, Scalar, Signature, Type, Types};
+use sx_ir::{Arch, Class, Extension, Layout, Os, Passing, Piece, Register, Scalar, Signature, Target, Type, Types};
 
 pub type Passings = SmallVec<[Passing; 2]>;
 
@@ -40,14 +40,23 @@ pub trait Convention {
 
 impl Prototype {
     pub fn of(function: Type, fixed: Option<u32>, context: &mut Context) -> Self {
-        let (types, target) = (&context.program.types, &context.program.target);
+        Self::for_target(&context.program.target, function, fixed, &context.program.types, &mut context.leaves)
+    }
+
+    pub fn for_target(
+        target: &Target,
+        function: Type,
+        fixed: Option<u32>,
+        types: &Types,
+        cache: &mut LeafCache,
+    ) -> Self {
         let convention: &mut dyn Convention = match (target.arch, target.os) {
             (Arch::X86_64, Os::Windows) => &mut windows_x64::WindowsX64,
             (Arch::X86_64, _) => &mut system_v::SystemV::default(),
             (Arch::Aarch64, _) => &mut aapcs64::Aapcs64::new(target, fixed.is_some()),
             (Arch::Wasm32, _) => &mut wasm32::Wasm32,
         };
-        let mut shapes = Shapes { types, cache: &mut context.leaves };
+        let mut shapes = Shapes { types, cache };
         let mut route = |ty, position| {
             let passings = match types.class(ty) {
                 Class::Nothing => Passings::new(),
