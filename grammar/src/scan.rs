@@ -4,9 +4,9 @@
 //! and cuts the text at top-level declarations, so that such a fault costs only the declaration that holds it.
 
 use crate::lexical::{self, Opaque};
-use crate::{NESTING_LIMIT, Reports, never_closed, too_deep};
+use crate::{NESTING_LIMIT, REPORT_LIMIT, Reports, never_closed, too_deep};
 use std::ops::Range;
-use sx_ir::{Code, Diagnostic};
+use sx_ir::{Code, Diagnostic, Span};
 
 /// Sound declarations are joined into pieces of about this many bytes, whose pairs fit in a processor's cache.
 const PIECE_SIZE: usize = 8 << 10;
@@ -163,8 +163,9 @@ impl<'a> Scanner<'a> {
         let Some(end) = end.filter(|&end| kind != Opaque::String || !self.is_doubtful(start..end)) else {
             self.damage.push((start, Damage::Unclosed(kind)));
             self.previous = b';';
-            let is_one_line = matches!(kind, Opaque::String | Opaque::Character);
-            return if is_one_line { lexical::line_end(self.text, start) } else { self.text.len() };
+            // Each search for a closing quote may cross the whole text, so only so many are made.
+            let goes_on = matches!(kind, Opaque::String | Opaque::Character) && self.damage.len() < REPORT_LIMIT;
+            return if goes_on { lexical::line_end(self.text, start) } else { self.text.len() };
         };
         match kind {
             Opaque::Comment => self.blank(start..end),
@@ -268,7 +269,7 @@ impl<'a> Scanner<'a> {
     }
 }
 
-fn no_block_comments(span: sx_ir::Span) -> Diagnostic {
+fn no_block_comments(span: Span) -> Diagnostic {
     Diagnostic::new(Code::OtherLanguage, span, "sx has no `/* */` comments").hint("start each line with `//`")
 }
 

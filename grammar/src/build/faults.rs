@@ -31,6 +31,7 @@ impl<'a> Builder<'a> {
     /// Reports a node that stands where something else was wanted.
     pub(super) fn missing(&mut self, node: Node) -> ExprId {
         let wanted = match node.rule {
+            Rule::missing_branch => "`{` or `then`",
             Rule::missing_type => "a type",
             Rule::missing_block => "`{`",
             Rule::missing_colon => "`:`",

@@ -78,7 +78,8 @@ impl Builder<'_> {
             return node.end;
         }
         let (mut inside_until, mut are_brackets_sound) = (0, true);
-        for (at, token) in lexical::tokens(self.code, node.start) {
+        let start = self.c_style_loop_head(node.start).map_or(node.start, |head| head.end);
+        for (at, token) in lexical::tokens(self.code, start) {
             match token {
                 _ if at < inside_until => {}
                 ";" | "\n" | "}" if at >= node.end => return at,

@@ -10,8 +10,11 @@ use sx_ir::languages::fielded::{Element, Expr, ExprId, Member, MemberId, Transla
 use sx_ir::tree::{List, Scratch};
 use sx_ir::{Code, Diagnostic, Ident, Span};
 
+/// Groups within the types of groups multiply.
+const COPY_LIMIT: usize = 4096;
+
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
-    DesugarFields { trees: Trees::new(tree), context, group: Vec::new() }.run()
+    DesugarFields { trees: Trees::new(tree), context, group: Vec::new(), copies: 1 }.run()
 }
 
 struct DesugarFields<'a> {
@@ -19,6 +22,8 @@ struct DesugarFields<'a> {
     context: &'a mut Context,
     /// The fields before the last of the group that was just translated.
     group: Vec<MemberId>,
+    /// How many fields will each have a copy of the current node.
+    copies: usize,
 }
 
 impl<'a> Translate<'a> for DesugarFields<'a> {
@@ -36,7 +41,16 @@ impl<'a> Translate<'a> for DesugarFields<'a> {
     }
 
     fn on_fields(&mut self, at: Span, names: List<Ident>, ty: from::ExprId, default: Option<from::ExprId>) -> MemberId {
+        let outer = self.copies;
+        if outer > 1 && names.len() > 1 && outer * names.len() > COPY_LIMIT {
+            let diagnostic = Diagnostic::new(Code::Limit, at, "these fields are declared too many times over");
+            self.context.report(diagnostic.hint("give the types that enclose them names of their own"));
+            let ty = self.add(at, Expr::Error);
+            return self.add(at, Member::Anonymous { ty });
+        }
+        self.copies *= names.len();
         let (ty, default) = (self.expr(ty), default.map(|default| self.expr(default)));
+        self.copies = outer;
         for &name in &self.from()[names] {
             let slot = self.add(name.span.to(at), Member::Slot { name, ty, default });
             self.group.push(slot);

@@ -8,3 +8,6 @@ pub mod desugar_comparisons;
 pub mod desugar_fields;
 pub mod desugar_pipes;
 mod literals;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,29 @@
+//! Recognises the syntax of other languages, and other common slips, and says how sx writes it.
+//!
+//! These look at the text around a fault, so the grammar need not know them.
+
+mod statements;
+mod tokens;
+
+use super::Builder;
+use crate::lexical;
+use std::ops::Range;
+use sx_ir::{Code, Diagnostic};
+
+impl Builder<'_> {
+    /// The likely cause of a fault at `offset` in the current statement.
+    pub(super) fn habit(&self, offset: usize) -> Option<Diagnostic> {
+        let at = lexical::skip_space(self.code, offset);
+        self.character_habit(at).or_else(|| self.statement_habit(at)).or_else(|| self.token_habit(at))
+    }
+
+    fn other_language(&self, range: Range<usize>, title: impl Into<String>, hint: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Code::OtherLanguage, self.span(range), title).hint(hint)
+    }
+
+    /// A habit that is mended by writing `replacement` in place of `range`.
+    fn respell(&self, range: Range<usize>, title: impl Into<String>, replacement: &str) -> Diagnostic {
+        let advice = format!("write `{}`", replacement.trim());
+        self.other_language(range.clone(), title, &advice).fix(advice, self.span(range), replacement)
+    }
+}
