@@ -30,7 +30,8 @@ pub enum Known {
 
     // These exist only during inference.
     Module(ModuleId),
-    Library(Bytes),
+    /// With the span of its `#library`.
+    Library(Bytes, crate::Span),
     /// A generic function, struct or protocol, or a builtin.
     Template(DefId),
     /// A pack.
@@ -116,7 +117,7 @@ impl Const {
             Known::Undefined => "---".into(),
             Known::Data(data) => program.data[data].name.to_string(),
             Known::Module(module) => program.module_names[module].to_string(),
-            Known::Library(name) => format!("#library {name}"),
+            Known::Library(name, _) => format!("#library {name}"),
             Known::Template(_) => "<generic>".into(),
             Known::List(ref items) => items.iter().map(|item| item.describe(program)).collect::<Vec<_>>().join(", "),
             Known::Pack(binder) => format!("..{}", binder.0),

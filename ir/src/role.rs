@@ -44,6 +44,8 @@ crate::operators::operators! {
         TraceMark = "trace_mark",
         /// `(mark: s64)`: drops the frames pushed since that mark.
         TraceRestore = "trace_restore",
+        /// `(failure: $E, site: string) -> noreturn`: stops compile-time code that an error has escaped from.
+        Unhandled = "abort_unhandled",
 
         /// `(key: string, value: string)`: appends to a list of build settings. Compile time only.
         BuildAdd = "build_add",

@@ -6,5 +6,6 @@ pub mod check_matches;
 pub mod check_mutability;
 pub mod collect_error_flows;
 pub mod expand_formats;
+pub(crate) mod infer;
 pub mod infer_error_sets;
 pub mod insert_coercions;

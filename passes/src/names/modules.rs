@@ -1,0 +1,189 @@
+//! What each module declares and imports, and which declarations a name reaches from it.
+
+use super::Place;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use std::rc::Rc;
+use sx_ir::languages::linked;
+use sx_ir::{DefId, Ident, ModuleId, Name, Program, Table, Type};
+
+pub struct Module {
+    pub place: Place,
+    pub is_loaded: bool,
+    /// A file's tree, once it is loaded.
+    pub tree: Option<Rc<linked::Tree>>,
+    pub names: FxHashMap<Name, Declared>,
+    /// A directory imports each of its files flat.
+    pub imports: Vec<Import>,
+    /// The directory module that this file is part of.
+    pub directory: Option<ModuleId>,
+    /// How many modules finished loading before this one, so that imports come before their importer.
+    pub rank: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Import {
+    pub module: ModuleId,
+    pub is_flat: bool,
+    pub is_private: bool,
+}
+
+/// A top-level declaration, as far as looking up names cares.
+#[derive(Clone, Copy)]
+pub struct Declared {
+    pub def: DefId,
+    pub name: Ident,
+    pub is_private: bool,
+    /// The module, if this is a namespace.
+    pub namespace: Option<ModuleId>,
+    /// The name of the target, if this is a `ufcs` alias.
+    pub alias_of: Option<Name>,
+}
+
+pub type Matches = SmallVec<[Declared; 1]>;
+
+#[derive(Default)]
+pub struct Modules {
+    pub table: Table<ModuleId, Module>,
+    by_place: FxHashMap<Place, ModuleId>,
+    /// Every top-level name, which spares a search for the names that no module declares.
+    declared: FxHashSet<Name>,
+    imported: FxHashMap<(ModuleId, Name), Matches>,
+}
+
+impl Modules {
+    /// The module at `place`, which is not loaded yet if it is new.
+    pub fn at(&mut self, program: &mut Program, place: Place, name: &str) -> ModuleId {
+        *self.by_place.entry(place).or_insert_with_key(|place| {
+            program.module_names.push(Name::new(name));
+            let (names, imports) = Default::default();
+            let place = place.clone();
+            self.table.push(Module { place, is_loaded: false, tree: None, names, imports, directory: None, rank: 0 })
+        })
+    }
+
+    pub fn rank_of(&self, place: &Place) -> usize {
+        self.by_place.get(place).map_or(0, |&module| self.table[module].rank)
+    }
+
+    /// Returns the earlier declaration if the module already has one of that name.
+    pub fn declare(&mut self, module: ModuleId, declared: Declared) -> Result<(), Declared> {
+        let name = declared.name.name;
+        if let Some(&earlier) = self.table[module].names.get(&name) {
+            return Err(earlier);
+        }
+        self.table[module].names.insert(name, declared);
+        self.declared.insert(name);
+        self.forget_searches();
+        Ok(())
+    }
+
+    pub fn import(&mut self, module: ModuleId, import: Import) {
+        self.table[module].imports.push(import);
+        self.forget_searches();
+    }
+
+    fn forget_searches(&mut self) {
+        if !self.imported.is_empty() {
+            self.imported = FxHashMap::default();
+        }
+    }
+
+    /// What `name` may mean in the code of `module`. More than one match is an ambiguity.
+    pub fn lookup(&mut self, module: ModuleId, name: Name) -> Matches {
+        if let Some(&own) = self.table[module].names.get(&name) {
+            return [own].into();
+        }
+        if !self.declared.contains(&name) {
+            return Matches::new();
+        }
+        if let Some(known) = self.imported.get(&(module, name)) {
+            return known.clone();
+        }
+        let files = self.files_beside(module);
+        let mut matches: Matches =
+            files.iter().filter_map(|&file| self.table[file].names.get(&name).copied()).collect();
+        for searched in [&[module][..], &files] {
+            if matches.is_empty() {
+                let imports = searched.iter().flat_map(|&file| &self.table[file].imports);
+                matches = self.search(imports.filter(|import| import.is_flat).map(|import| import.module), name, false);
+            }
+        }
+        self.imported.insert((module, name), matches.clone());
+        matches
+    }
+
+    /// What `namespace.name` may mean in the code of `viewer`.
+    pub fn member(&self, namespace: ModuleId, name: Name, viewer: ModuleId) -> Matches {
+        self.search([namespace].into_iter(), name, self.table[viewer].place.is_library())
+    }
+
+    /// Searches `roots` and what they import flat, going no deeper than a module that declares the name.
+    fn search(&self, roots: impl DoubleEndedIterator<Item = ModuleId>, name: Name, sees_private: bool) -> Matches {
+        let (mut matches, mut seen) = (Matches::new(), FxHashSet::default());
+        let mut waiting: Vec<_> = roots.rev().collect();
+        while let Some(module) = waiting.pop() {
+            if !seen.insert(module) {
+                continue;
+            }
+            let module = &self.table[module];
+            match module.names.get(&name).filter(|found| sees_private || !found.is_private) {
+                Some(found) if found.namespace.is_some() && matches.iter().any(|m| m.namespace == found.namespace) => {}
+                Some(&found) => matches.push(found),
+                None => {
+                    let exported = module.imports.iter().filter(|import| import.is_flat && !import.is_private);
+                    waiting.extend(exported.rev().map(|import| import.module));
+                }
+            }
+        }
+        matches
+    }
+
+    fn files_beside(&self, module: ModuleId) -> Vec<ModuleId> {
+        let imports = self.table[module].directory.map_or(&[][..], |directory| &self.table[directory].imports);
+        imports.iter().map(|import| import.module).collect()
+    }
+
+    /// Whether `module` imports `other`, directly or not, in any way.
+    pub fn reaches(&self, module: ModuleId, other: ModuleId) -> bool {
+        let (mut waiting, mut seen) = (self.files_beside(module), FxHashSet::default());
+        waiting.push(module);
+        while let Some(next) = waiting.pop() {
+            if seen.insert(next) {
+                waiting.extend(self.table[next].imports.iter().map(|import| import.module));
+            }
+        }
+        seen.contains(&other)
+    }
+
+    /// Whether a flat import was not found, so that an unknown name may be no fault of its own.
+    pub fn has_missing_import(&self, module: ModuleId) -> bool {
+        self.table[module].imports.iter().any(|import| import.is_flat && !self.table[import.module].is_loaded)
+    }
+
+    /// Every top-level name of the program, for suggestions.
+    pub fn all_names(&self) -> Vec<Name> {
+        self.declared.iter().copied().collect()
+    }
+}
+
+/// The type that a name means when nothing declares it.
+pub fn primitive(name: Name, program: &Program) -> Option<Type> {
+    let pointer_bits = program.target.pointer_size() as u8 * 8;
+    Some(match name.as_str() {
+        "bool" => Type::BOOL,
+        "string" => Type::STRING,
+        "f32" => Type::F32,
+        "f64" => Type::F64,
+        "void" => Type::VOID,
+        "noreturn" => Type::NEVER,
+        "Any" => Type::ANY,
+        "Type" => Type::TYPE,
+        "usize" => Type::int(false, pointer_bits),
+        "isize" => Type::int(true, pointer_bits),
+        other => {
+            let digits = other.strip_prefix(['s', 'u']).filter(|digits| !digits.starts_with('0'))?;
+            Type::int(other.starts_with('s'), digits.parse().ok().filter(|bits| (1..=64).contains(bits))?)
+        }
+    })
+}

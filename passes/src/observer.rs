@@ -1,0 +1,179 @@
+//! Watches each pass run, for `--dump-pass`, `--time` and the report of an internal error.
+
+use crate::pipeline::Pass;
+use crate::{Compiler, PASSES};
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
+use sx_ir::print::Dump;
+use sx_ir::{Instance, ModuleId, Name};
+
+pub struct DumpRequest {
+    /// Indexes into `PASSES`.
+    pub passes: RangeInclusive<usize>,
+    pub with_library: bool,
+    pub function: Option<String>,
+}
+
+/// What a pass is running on.
+#[derive(Clone, Copy)]
+pub(crate) enum Unit {
+    File(ModuleId),
+    Function(Instance),
+    /// Work that no dump shows, such as lowering a function again for the interpreter.
+    Aside(Name),
+}
+
+#[derive(Clone, Default)]
+struct Record {
+    /// By source position, and then by instance.
+    texts: BTreeMap<(u32, u32), String>,
+    has_run: bool,
+    has_failed: bool,
+}
+
+pub(crate) struct Observer {
+    records: Vec<Record>,
+    pub timings: Vec<Duration>,
+    /// When the running pass was last charged.
+    since: Instant,
+    /// How many diagnostics have been put down to a pass.
+    diagnostics_seen: usize,
+}
+
+impl Default for Observer {
+    fn default() -> Self {
+        let (records, timings) = (vec![Record::default(); PASSES.len()], vec![Duration::ZERO; PASSES.len()]);
+        Self { records, timings, since: Instant::now(), diagnostics_seen: 0 }
+    }
+}
+
+thread_local! {
+    static RUNNING: Cell<Option<(Pass, Name)>> = const { Cell::new(None) };
+}
+
+/// The pass that this thread is in, and what it is working on.
+pub fn current_activity() -> Option<String> {
+    RUNNING.get().map(|(pass, unit)| format!("pass `{}`, on `{unit}`", PASSES[pass as usize].name))
+}
+
+impl Compiler<'_> {
+    /// Runs one pass on one unit, and keeps its output if that is to be dumped.
+    pub(crate) fn run_pass<T: Dump>(&mut self, pass: Pass, unit: Unit, run: impl FnOnce(&mut Self) -> T) -> T {
+        let output = self.during(pass, unit, run);
+        self.show(pass, unit, &output);
+        output
+    }
+
+    /// Puts the time and the errors of `run` down to `pass`, except those of the passes that it runs in turn.
+    pub(crate) fn during<T>(&mut self, pass: Pass, unit: Unit, run: impl FnOnce(&mut Self) -> T) -> T {
+        let program = &self.context.program;
+        let name = match unit {
+            Unit::File(module) => program.module_names[module],
+            Unit::Function(instance) => program.functions[instance].name,
+            Unit::Aside(name) => name,
+        };
+        let outer = self.switch_to(Some((pass, name)));
+        let output = run(self);
+        self.switch_to(outer);
+        self.observer.records[pass as usize].has_run = true;
+        output
+    }
+
+    fn switch_to(&mut self, next: Option<(Pass, Name)>) -> Option<(Pass, Name)> {
+        let (observer, diagnostics) = (&mut self.observer, &self.context.diagnostics);
+        let previous = RUNNING.replace(next);
+        let elapsed = self.options.time.then(|| std::mem::replace(&mut observer.since, Instant::now()).elapsed());
+        if let Some((pass, _)) = previous {
+            observer.timings[pass as usize] += elapsed.unwrap_or_default();
+            let new = diagnostics.get(observer.diagnostics_seen..).unwrap_or_default();
+            observer.records[pass as usize].has_failed |= new.iter().any(|diagnostic| diagnostic.is_error());
+        }
+        observer.diagnostics_seen = diagnostics.len();
+        previous
+    }
+
+    pub(crate) fn is_dumped(&self, pass: Pass) -> bool {
+        self.options.dump.as_ref().is_some_and(|request| request.passes.contains(&(pass as usize)))
+    }
+
+    pub(crate) fn show(&mut self, pass: Pass, unit: Unit, tree: &impl Dump) {
+        let Some(request) = self.options.dump.as_ref().filter(|_| self.is_dumped(pass)) else { return };
+        let program = &self.context.program;
+        let (key, text) = match unit {
+            Unit::File(module) if request.with_library || !self.modules.table[module].place.is_library() => {
+                let text = tree.to_text(program);
+                let text = request.function.as_ref().map_or(text.clone(), |name| declarations_named(&text, name));
+                let heading = format!("// {}\n", program.module_names[module]);
+                ((module.0, 0), if text.is_empty() { text } else { heading + &text })
+            }
+            Unit::Function(instance) => {
+                let function = program.functions[instance];
+                let is_named = request.function.as_ref().is_none_or(|name| answers_to(function.name.as_str(), name));
+                if !is_named || !(request.with_library || program.sources.is_users(function.span)) {
+                    return;
+                }
+                ((function.span.start, instance.0), tree.to_text(program))
+            }
+            Unit::File(_) | Unit::Aside(_) => return,
+        };
+        self.show_text(pass, key, text);
+    }
+
+    pub(crate) fn show_text(&mut self, pass: Pass, key: (u32, u32), text: String) {
+        if !text.is_empty() {
+            self.observer.records[pass as usize].texts.insert(key, text);
+        }
+    }
+
+    /// The program after `PASSES[pass]`, unless that pass never ran or it or an earlier one found an error.
+    pub fn dump(&self, pass: usize) -> Option<String> {
+        let records = self.observer.records.get(..=pass)?;
+        let is_whole = records[pass].has_run && records.iter().all(|record| !record.has_failed);
+        is_whole.then(|| records[pass].texts.values().map(String::as_str).collect::<Vec<_>>().join("\n"))
+    }
+
+    pub fn timings(&self) -> &[Duration] {
+        &self.observer.timings
+    }
+}
+
+/// Whether `wanted` is the instance's whole name, or one of the names in it: `Box(s32).get` answers to `get`.
+fn answers_to(instance: &str, wanted: &str) -> bool {
+    let mut depth = 0;
+    let outside_arguments = |c: &char| {
+        depth += i32::from(*c == '(');
+        let is_outside = depth == 0;
+        depth -= i32::from(*c == ')');
+        is_outside
+    };
+    let plain: String = instance.chars().filter(outside_arguments).collect();
+    instance == wanted || plain == wanted || plain.split('.').any(|part| part == wanted)
+}
+
+/// The declarations of that name in a printed file, each of which runs on while the lines are indented further.
+fn declarations_named(file: &str, wanted: &str) -> String {
+    let opening = format!("{} :", wanted.rsplit('.').next().unwrap_or(wanted));
+    let (mut kept, mut indent) = (String::new(), None);
+    for line in file.lines() {
+        let text = line.trim_start();
+        let depth = line.len() - text.len();
+        indent = indent.filter(|&indent| depth > indent || (depth == indent && text.starts_with('}')));
+        if indent.is_none()
+            && text
+                .split(' ')
+                .skip_while(|word| word.starts_with('#'))
+                .collect::<Vec<_>>()
+                .join(" ")
+                .starts_with(&opening)
+        {
+            indent = Some(depth);
+        }
+        if let Some(indent) = indent {
+            kept += &line[indent..];
+            kept.push('\n');
+        }
+    }
+    kept
+}

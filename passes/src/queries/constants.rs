@@ -1,0 +1,145 @@
+//! What each declaration stands for.
+
+use super::{Def, DefSource, Entity, Fragment, FunctionSource, Memo, Question, Task};
+use crate::Compiler;
+use crate::interpreter::Purpose;
+use crate::types::infer::{Builtin, Evaluated, Infer};
+use sx_ir::languages::dotted::Expr;
+use sx_ir::{Code, Const, DefId, Diagnostic, Ident, Known, Marks, Name, Role, Type};
+
+impl Compiler<'_> {
+    /// Declares a constant inside a function or type, or an unnamed generic function.
+    pub(crate) fn inner_def(&mut self, name: Ident, owner: Option<Name>, declaration: Fragment) -> DefId {
+        let full_name = owner.map_or(name.name, |owner| Name::new(&format!("{owner}.{name}")));
+        let module = self.items.scopes[declaration.env.scope].module;
+        let source = DefSource::Resolved(declaration);
+        self.new_def(module, Def { name, full_name, marks: Marks::default(), source, value: Memo::Unasked })
+    }
+
+    fn declaration(&mut self, def: DefId) -> Fragment {
+        match self.items.defs[def].source.clone() {
+            DefSource::Resolved(declaration) => declaration,
+            DefSource::Unresolved(node) => {
+                let declaration = self.resolved(self.context.program.def_modules[def], node);
+                self.items.defs[def].source = DefSource::Resolved(declaration.clone());
+                declaration
+            }
+        }
+    }
+
+    /// What stands after the `::`.
+    pub(crate) fn definition(&mut self, def: DefId) -> Fragment {
+        let declaration = self.declaration(def);
+        if let Expr::Constant { value, .. } = declaration.form() { declaration.env.at(value) } else { declaration }
+    }
+
+    /// Never `Entity::Def`.
+    pub(crate) fn def_value(&mut self, def: DefId) -> Entity {
+        let answer =
+            self.ask(Question::Value(def), |this| &mut this.items.defs[def].value, |this| this.evaluate_def(def));
+        answer.unwrap_or(Entity::ERROR)
+    }
+
+    pub(crate) fn resolve_entity(&mut self, entity: Entity) -> Entity {
+        if let Entity::Def(def) = entity { self.def_value(def) } else { entity }
+    }
+
+    pub(crate) fn role_value(&mut self, role: Role) -> Entity {
+        self.items.roles.get(&role).copied().map_or(Entity::ERROR, |def| self.def_value(def))
+    }
+
+    pub(crate) fn check_def(&mut self, def: DefId) {
+        match self.def_value(def) {
+            Entity::Const(value, _) => match *value.known() {
+                Known::Function(instance) => self.mention(instance),
+                Known::Template(template) if template == def => {
+                    let definition = self.definition(def);
+                    Infer::new(self, definition.env).check_template(definition.node);
+                }
+                _ => {}
+            },
+            Entity::Global(global) => self.items.tasks.push_back(Task::Initial(global)),
+            Entity::Def(_) | Entity::Variable(_) | Entity::Pack(_) => {}
+        }
+    }
+
+    fn evaluate_def(&mut self, def: DefId) -> Entity {
+        let annotation = match self.declaration(def).form() {
+            Expr::Variable { .. } => {
+                let declaration = self.declaration(def);
+                return self.declare_global(def, declaration);
+            }
+            Expr::Constant { ty, .. } => ty,
+            _ => None,
+        };
+        let value = self.definition(def);
+        let template = Entity::Const(Const::new(Known::Template(def)), Type::COMPTIME);
+        match value.form() {
+            Expr::Function { .. } if annotation.is_none() => self.define_function(def, value, template),
+            Expr::Struct { params, .. } | Expr::Protocol { params, .. } if !params.is_empty() => template,
+            Expr::Struct { .. }
+            | Expr::Union { .. }
+            | Expr::Enum { .. }
+            | Expr::Protocol { .. }
+            | Expr::ErrorSet { .. } => {
+                let Def { name, full_name, .. } = self.items.defs[def];
+                Entity::of_type(self.declare_type(value, full_name, name.span))
+            }
+            _ => match Infer::new(self, value.env).initializer(annotation, Some(value.node), Purpose::Automatic) {
+                Evaluated::Known(value, ty) => Entity::Const(value, ty),
+                Evaluated::AtRunTime(Some(function), ty) => self.constant_computed_at_start(def, function, ty),
+                Evaluated::AtRunTime(None, _) => {
+                    let name = self.items.defs[def].name;
+                    let title = format!("`{name}` is declared outside any function body, but needs a variable");
+                    self.context.report(Diagnostic::new(Code::NotConstant, name.span, title));
+                    Entity::ERROR
+                }
+                Evaluated::Failed => Entity::ERROR,
+            },
+        }
+    }
+
+    fn define_function(&mut self, def: DefId, function: Fragment, template: Entity) -> Entity {
+        let Def { name, full_name, marks, .. } = self.items.defs[def];
+        let role = Role::spelled(name.name.as_str()).filter(|_| marks.is_builtin);
+        if function.is_builtin() && role.is_none() {
+            return if Builtin::named(name.name).is_some() { template } else { self.from_the_library(def, name) };
+        }
+        if function.is_generic() {
+            return template;
+        }
+        let env = function.env.within(self.child_scope(function.env.scope));
+        let source = FunctionSource { code: env.at(function.node), receiver: None, is_abstract: false };
+        let instance = self.source_instance(full_name, name.span, source);
+        self.context.program.functions[instance].role = role;
+        Entity::Const(Const::new(Known::Function(instance)), Type::COMPTIME)
+    }
+
+    /// A program may declare any function of the standard library for itself, as `#builtin`.
+    fn from_the_library(&mut self, def: DefId, name: Ident) -> Entity {
+        let library = self.library_module("modules/std.sx");
+        match self.modules.lookup(library, name.name).first() {
+            Some(found) if found.def != def => self.def_value(found.def),
+            _ => {
+                let title = format!("there is no built-in function named `{name}`");
+                self.context.report(Diagnostic::new(Code::UnknownName, name.span, title));
+                Entity::ERROR
+            }
+        }
+    }
+}
+
+impl Fragment {
+    /// Whether this is a function that has an instance for each set of compile-time arguments.
+    pub fn is_generic(&self) -> bool {
+        let Expr::Function { generics, params, .. } = self.form() else { return false };
+        let tree = &self.env.tree;
+        let is_slice = |ty: Option<_>| ty.is_some_and(|ty| matches!(tree[ty], Expr::SliceType { .. }));
+        !generics.is_empty()
+            || tree[params].iter().any(|param| param.is_comptime || (param.is_variadic && !is_slice(param.ty)))
+    }
+
+    pub fn is_builtin(&self) -> bool {
+        matches!(self.form(), Expr::Function { body: Some(body), .. } if matches!(self.env.tree[body], Expr::Builtin))
+    }
+}

@@ -1,0 +1,96 @@
+//! Connects the interpreter to the queries, and passes on what compile-time code prints.
+
+use super::Memo;
+use crate::interpreter::{self, BuildSettings, Environment, Failure, Machine, Purpose, Request};
+use crate::types::infer::Infer;
+use crate::{Compiler, Context, Host};
+use std::rc::Rc;
+use sx_ir::languages::{linked, ssa};
+use sx_ir::{Const, Global, Instance, ModuleId, Span};
+
+/// An automatic evaluation is only worth it while it is quick.
+const AUTOMATIC_STEP_LIMIT: u64 = 2_000_000;
+
+/// Runs happen in the order that their values are needed, so their output waits here to be put in source order.
+#[derive(Default)]
+pub struct Output {
+    pieces: Vec<(Span, i32, Vec<u8>)>,
+    running: Option<(Span, Purpose)>,
+}
+
+impl Compiler<'_> {
+    /// Runs a function that takes no arguments.
+    pub(crate) fn evaluate(&mut self, function: Instance, purpose: Purpose, site: Span) -> Result<Const, Failure> {
+        let step_limit = match purpose {
+            Purpose::Explicit | Purpose::Required => self.options.comptime_limit,
+            Purpose::Automatic | Purpose::Initial => AUTOMATIC_STEP_LIMIT,
+        };
+        let outer = self.output.running.replace((site, purpose));
+        let outcome = interpreter::evaluate(self, &Request { function, purpose, site, step_limit });
+        self.output.running = outer;
+        outcome
+    }
+
+    /// Whether the running evaluation may be left to run time, rather than be a cycle.
+    fn may_give_up(&self) -> bool {
+        matches!(self.output.running, Some((_, Purpose::Automatic | Purpose::Initial)))
+    }
+
+    pub(crate) fn run_top_level(&mut self, module: ModuleId, node: linked::ExprId) {
+        let item = self.resolved(module, node);
+        Infer::new(self, item.env).run_for_effect(item.node);
+    }
+
+    pub(crate) fn pass_output_on(&mut self) {
+        let mut pieces = std::mem::take(&mut self.output.pieces);
+        pieces.sort_by_cached_key(|&(site, ..)| self.source_order(site));
+        pieces.iter().for_each(|(_, stream, bytes)| self.host.write_output(*stream, bytes));
+    }
+}
+
+impl Environment for Compiler<'_> {
+    fn context(&mut self) -> &mut Context {
+        &mut self.context
+    }
+
+    fn host(&mut self) -> &mut dyn Host {
+        self.host
+    }
+
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.machine
+    }
+
+    fn code(&mut self, function: Instance) -> Option<Rc<ssa::Tree>> {
+        let info = &self.items.instances[function];
+        if self.may_give_up() && (matches!(info.checked, Memo::Open) || matches!(info.header, Memo::Open)) {
+            return None;
+        }
+        self.for_interpreter(function)
+    }
+
+    fn specialize(&mut self, function: Instance, key: i64) -> Option<Instance> {
+        self.late_function_for(function, key)
+    }
+
+    fn settle(&mut self, global: Global) -> bool {
+        let is_open = matches!(self.items.initializers.get(&global), Some((Memo::Open, _)));
+        !(is_open && self.may_give_up()) && self.initial_value(global)
+    }
+
+    fn write_output(&mut self, stream: i32, bytes: &[u8]) {
+        let site = self.output.running.map_or(Span::NONE, |(site, _)| site);
+        match self.output.pieces.last_mut() {
+            Some((last_site, last_stream, text)) if (*last_site, *last_stream) == (site, stream) => text.extend(bytes),
+            _ => self.output.pieces.push((site, stream, bytes.into())),
+        }
+    }
+
+    fn flush_output(&mut self) {
+        self.pass_output_on();
+    }
+
+    fn build_settings(&mut self) -> &mut BuildSettings {
+        &mut self.build_settings
+    }
+}

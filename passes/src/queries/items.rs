@@ -1,0 +1,99 @@
+//! Everything that the queries have found out so far.
+
+use super::impls::Impls;
+use super::late::LateFunctions;
+use super::scopes::{Origin, OriginId, Scope};
+use super::{Entity, Env, ImplId, InstanceInfo, Memo, Nominal, Question, ScopeId, Variable, VariableId};
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+use sx_ir::languages::{dotted, linked};
+use sx_ir::{Const, DefId, Global, Ident, Instance, Marks, ModuleId, Name, Role, Signature, Span, Table, Type};
+
+/// A source node, with what its names mean.
+#[derive(Clone)]
+pub struct Fragment {
+    pub env: Env,
+    pub node: dotted::ExprId,
+}
+
+impl Fragment {
+    pub fn form(&self) -> dotted::Expr {
+        self.env.tree[self.node]
+    }
+
+    pub fn span(&self) -> Span {
+        self.env.tree.at(self.node)
+    }
+}
+
+/// A `::` or a global variable.
+pub struct Def {
+    pub name: Ident,
+    /// With the type or function that it is in, as `Point.sum`.
+    pub full_name: Name,
+    pub marks: Marks,
+    pub source: DefSource,
+    pub value: Memo<Entity>,
+}
+
+#[derive(Clone)]
+pub enum DefSource {
+    /// A top-level declaration that nothing has needed yet.
+    Unresolved(linked::ExprId),
+    /// The declaration, or just the value if it has no name.
+    Resolved(Fragment),
+}
+
+/// Something to check even if nothing asks about it.
+#[derive(Clone, Copy)]
+pub enum Task {
+    Def(DefId),
+    Body(Instance),
+    Type(Type),
+    Initial(Global),
+    Impl(ImplId),
+    /// A top-level `#run`.
+    Run(ModuleId, linked::ExprId),
+}
+
+#[derive(Default)]
+pub struct Items {
+    pub defs: Table<DefId, Def>,
+    pub scopes: Table<ScopeId, Scope>,
+    pub variables: Table<VariableId, Variable>,
+    pub origins: Table<OriginId, Origin>,
+    pub module_scopes: FxHashMap<ModuleId, ScopeId>,
+    pub roles: FxHashMap<Role, DefId>,
+    pub tasks: VecDeque<Task>,
+    /// The questions being answered, outermost first.
+    pub open_questions: Vec<Question>,
+    /// The top-level `inline if`s that are still to be decided.
+    pub conditionals: VecDeque<(ModuleId, linked::ExprId)>,
+    pub modules_loaded: usize,
+    pub drafts_begun: u32,
+
+    pub instances: Table<Instance, InstanceInfo>,
+    /// What a template gives for these compile-time arguments: a function or a type.
+    pub applications: FxHashMap<(DefId, Vec<Const>), Const>,
+    /// The template and arguments that made a type.
+    pub made_by: FxHashMap<Type, (DefId, Vec<Const>)>,
+    /// Adapters between function types, by the function (none for one known only at run time), its type and theirs.
+    pub adapters: FxHashMap<(Option<Const>, Type, Type), Instance>,
+    pub late: LateFunctions,
+    /// The function that runs every start-up initialiser, whose body is built last of all.
+    pub start_up: Option<Instance>,
+    /// The results of `#run`s and of calls that give a type, and the types written out in place.
+    pub evaluated: FxHashMap<(ScopeId, Span), Option<(Const, Type)>>,
+    pub type_results: FxHashMap<(Instance, Vec<Const>), Option<Const>>,
+
+    pub nominals: FxHashMap<Type, Nominal>,
+    /// By the type's index: whether its layout may be asked for.
+    pub has_layout: Vec<bool>,
+    pub impls: Impls,
+    pub initializers: FxHashMap<Global, (Memo<bool>, super::globals::Initializer)>,
+
+    /// The one error set of all the functions and closures of each shape.
+    pub shape_sets: FxHashMap<Signature, Type>,
+    /// The user's functions with a bare `!`, which draw a warning if they never fail.
+    pub declared_failable: Vec<(Type, Ident)>,
+}

@@ -1,0 +1,140 @@
+//! Conversions between function and closure types, and the small functions that perform them.
+
+use super::{Infer, Want};
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::{Const, Conversion, Instance, Known, Name, Signature, Span, Type, TypeKind};
+
+impl Infer<'_, '_> {
+    /// A constant that is about to become a run-time value, of which only the type is known from then on.
+    pub(super) fn escaping(&mut self, node: ExprId) -> ExprId {
+        let (at, ty) = (self.span(node), self.ty(node));
+        match self.known(node).map(Const::known) {
+            Some(Known::Tag(_)) if ty == Type::ANY_TAG => {
+                self.add(at, ty, Expr::ErrorFlow { value: node, source: ty, target: ty })
+            }
+            Some(&Known::Function(instance)) => {
+                let instance = self.with_sx_signature(at, instance);
+                let Some((instance, header)) =
+                    instance.and_then(|instance| Some((instance, self.compiler.header(instance)?)))
+                else {
+                    return self.poison(at);
+                };
+                self.compiler.mention(instance);
+                let node = self.constant(at, ty, Const::new(Known::Function(instance)));
+                self.flowing_into(node, header.result, ty)
+            }
+            _ => node,
+        }
+    }
+
+    /// `function` under the type `to`. The errors of `result` are from then on among those of anything of that type.
+    pub(super) fn flowing_into(&mut self, function: ExprId, result: Type, to: Type) -> ExprId {
+        let shared = self.types().signature(to).map(|signature| self.compiler.result_of_shape(signature));
+        match [Some(result), shared].map(|result| Some(self.types().failable(result?)?.1)) {
+            [Some(source), Some(target)] if source != target => {
+                self.add_over(&[function], self.span(function), to, Expr::ErrorFlow { value: function, source, target })
+            }
+            _ if self.ty(function) == to => function,
+            _ => self.converted(Conversion::Same, function, to),
+        }
+    }
+
+    /// A function, generic or closure under the function or closure type `to`.
+    pub(super) fn adapt(&mut self, node: ExprId, to: Type) -> Option<ExprId> {
+        let (at, from, wanted) = (self.span(node), self.ty(node), self.types().signature(to)?);
+        let is_closure = |this: &Self, ty| matches!(this.types().kind(ty), TypeKind::Closure(_));
+        let callee = self.known(node).filter(|value| matches!(value.known(), Known::Function(_) | Known::Template(_)));
+        if let Some(had) = self.types().signature(from) {
+            let [had_error, wants_error] =
+                [had, wanted].map(|signature| self.types().failable(signature.result).is_some());
+            let is_same_value =
+                self.types().success(had.result) == self.types().success(wanted.result) || had.result == Type::NEVER;
+            if had.params != wanted.params
+                || !is_same_value
+                || (had_error && !wants_error)
+                || (is_closure(self, from) && !is_closure(self, to))
+            {
+                return None;
+            }
+            if callee.is_none() && had_error && is_closure(self, from) == is_closure(self, to) {
+                let result = self.compiler.result_of_shape(had);
+                return Some(self.flowing_into(node, result, to));
+            }
+        } else if callee.is_none() {
+            return None;
+        }
+        if !is_closure(self, to) {
+            let adapter = self.adapter(at, Some(callee?), from, to);
+            return Some(self.constant(at, to, Const::new(Known::Function(adapter))));
+        }
+        let function = self.adapter(at, callee, from, to);
+        if callee.is_none() && !is_closure(self, from) {
+            // The function pointer itself serves as the environment, so nothing is allocated.
+            let thunk = self.function_value(at, function);
+            let words = [thunk, node].map(|pointer| self.converted(Conversion::Same, pointer, Type::RAW_POINTER));
+            return Some(self.record(at, to, words.into_iter().enumerate()));
+        }
+        let captures = self.draft.tree.list(callee.is_none().then_some(node).as_slice());
+        Some(self.add(at, to, Expr::Closure { function, captures }))
+    }
+
+    /// A function for the type `to` that calls `callee`, or else the value of type `from` in its environment.
+    pub(super) fn adapter(&mut self, at: Span, callee: Option<Const>, from: Type, to: Type) -> Instance {
+        if let Some(&known) = self.compiler.items.adapters.get(&(callee, from, to)) {
+            return known;
+        }
+        let (kind, wanted) =
+            (self.types().kind(to), self.types().signature(to).unwrap_or(Signature::new(&[], Type::ERROR)));
+        let has_environment = matches!(kind, TypeKind::Closure(_));
+        let params = [has_environment.then_some(Type::RAW_POINTER).as_slice(), wanted.params].concat();
+        let adapted =
+            callee.map_or_else(|| self.type_name(from), |callee| callee.describe(&self.compiler.context.program));
+        let result = self.compiler.result_of_shape(wanted);
+        let instance = self.compiler.made_up_instance(
+            Name::new(&format!("adapt({adapted})")),
+            at,
+            self.env.scope,
+            &params,
+            result,
+        );
+        self.compiler.items.adapters.insert((callee, from, to), instance);
+        self.build(instance, |this, args| {
+            let function = match (callee, this.types().kind(from)) {
+                (Some(callee), _) => this.constant(at, from, callee),
+                (None, TypeKind::Function(_)) => this.converted(Conversion::Same, args[0], from),
+                (None, _) => {
+                    this.set_environment(&[from]);
+                    this.add(at, from, Expr::Capture { name: Name::new("adapted"), index: 0 })
+                }
+            };
+            this.call_node(at, function, args.into_iter().skip(has_environment.into()).collect(), Want::Result)
+        });
+        instance
+    }
+
+    /// What `free` gives back for a closure. That is nothing, if its environment is a promoted function pointer.
+    pub(super) fn owned_environment(&mut self, at: Span, closure: ExprId) -> ExprId {
+        let (ty, mut setup) = (self.ty(closure), Vec::new());
+        let Some(signature) = self.types().signature(ty) else { return self.poison(at) };
+        let closure = self.share(closure, &mut setup);
+        let (function, environment) = (self.part(at, closure, 0), self.part(at, closure, 1));
+        let mut is_promoted = self.boolean(at, false);
+        let success = self.types().success(signature.result);
+        for result in [Some(signature.result), (success != signature.result).then_some(success)].into_iter().flatten() {
+            let from = self.types_mut().function(signature.params, result);
+            let thunk = self.adapter(at, None, from, ty);
+            let thunk = self.function_value(at, thunk);
+            let thunk = self.converted(Conversion::Same, thunk, Type::RAW_POINTER);
+            let is_this_thunk = self.compare(at, sx_ir::CompareOp::Equal, function, thunk);
+            is_promoted = self.logical(at, false, is_promoted, is_this_thunk);
+        }
+        let none = self.constant(at, Type::RAW_POINTER, Const::ZERO);
+        let owned = self.add_over(
+            &[is_promoted],
+            at,
+            Type::RAW_POINTER,
+            Expr::If { condition: is_promoted, then: none, otherwise: Some(environment) },
+        );
+        self.after(&setup, owned)
+    }
+}

@@ -1,0 +1,327 @@
+//! Literals of structs, unions, enums, tuples and arrays, and the default value of every type.
+
+use super::{Infer, Reason, SourceId, Want};
+use rustc_hash::FxHashMap;
+use sx_ir::languages::dotted::{Element, Expr as Form};
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::tree::List;
+use sx_ir::{Code, Const, Diagnostic, Ident, Name, Span, Type, TypeKind};
+
+impl Infer<'_, '_> {
+    /// The type that a literal without one is to build. It converts to an optional of it, or at a call to a pointer.
+    fn built_type(&mut self, want: Want) -> Option<Type> {
+        let (ty, types) = (self.hint(want)?, self.types());
+        let ty = std::iter::successors(Some(ty), |&ty| types.payload(ty)).last()?;
+        let ty = types.pointee(ty).filter(|_| matches!(want, Want::Type(_, Reason::Parameter(_)))).unwrap_or(ty);
+        self.compiler.complete(ty);
+        (ty != Type::ANY && ty != Type::VOID).then_some(ty)
+    }
+
+    fn type_needed(&mut self, at: Span, what: &str, example: &str) -> ExprId {
+        let diagnostic = Diagnostic::new(Code::TypeNeeded, at, format!("nothing here says which type {what} has"));
+        self.fail(diagnostic.hint(format!("name the type, as in `{example}`")))
+    }
+
+    pub(super) fn undefined(&mut self, at: Span, want: Want) -> ExprId {
+        match self.hint(want) {
+            Some(ty) => self.constant(
+                at,
+                ty,
+                if self.types().tuple_elements(ty).is_some() { Const::ZERO } else { Const::UNDEFINED },
+            ),
+            None => self.type_needed(at, "`---`", "x : s64 = ---;"),
+        }
+    }
+
+    /// `.name` or `.name(args)`: a member of the expected type.
+    pub(super) fn implied_member(&mut self, at: Span, name: Ident, args: Option<List<SourceId>>, want: Want) -> ExprId {
+        let Some(ty) = self.built_type(want) else {
+            return self.type_needed(at, &format!("`.{name}`"), &format!("Color.{name}"));
+        };
+        let is_optional = self.hint(want).is_some_and(|hint| self.types().payload(hint).is_some());
+        let found = match args {
+            _ if ty == Type::ERROR => Some(self.poison(at)),
+            Some(args) => self.call_on_type(at, ty, name, args, want),
+            None => self.type_member(at, ty, name),
+        };
+        match (found, name.name.as_str(), args.map(|args| self.source_list(args)).as_deref()) {
+            (Some(node), ..) => node,
+            (None, "none", None) if is_optional => self.constant(at, Type::NULL, Const::ZERO),
+            (None, "some", Some(&[payload])) if is_optional => self.value(payload, want),
+            _ => self.no_type_member(ty, name),
+        }
+    }
+
+    /// The variant at `position`, with its payload in `args`.
+    pub(super) fn variant(&mut self, at: Span, ty: Type, position: usize, args: Option<List<SourceId>>) -> ExprId {
+        self.compiler.complete(ty);
+        let Some(definition) = self.types().as_enum(ty) else { return self.poison(at) };
+        let (variant, backing, is_tagged) = (definition.variants[position], definition.backing, definition.is_tagged);
+        let declared = self.compiler.nominal(ty).spans[position];
+        let payload = match (args.map(|args| self.source_list(args)).as_deref(), variant.payload) {
+            (None, Type::VOID) => None,
+            (Some(&[payload]), ty) if ty != Type::VOID => Some(self.check(payload, ty, Reason::Field(declared))),
+            (_, payload) => {
+                let name = variant.name;
+                let title = match payload {
+                    Type::VOID => format!("`.{name}` has no payload"),
+                    _ => format!("`.{name}` takes one payload, of type `{}`", self.type_name(payload)),
+                };
+                return self.fail(Diagnostic::new(Code::BadArguments, at, title).related(declared, "declared here"));
+            }
+        };
+        if !is_tagged {
+            return self.from_bits(at, ty, variant.value);
+        }
+        let tag = self.from_bits(at, backing, variant.value);
+        self.record(at, ty, [(0, tag)].into_iter().chain(payload.map(|payload| (position + 1, payload))))
+    }
+
+    pub(super) fn has_spread(&self, elements: List<Element>) -> bool {
+        self.env.tree[elements].iter().any(|element| matches!(self.source(element.value), Form::Spread { .. }))
+    }
+
+    pub(super) fn tuple(&mut self, at: Span, elements: List<Element>, want: Want) -> ExprId {
+        let expected = self.built_type(want);
+        if expected == Some(Type::TYPE) {
+            let ty = self.tuple_type(elements);
+            return self.type_node(at, ty);
+        }
+        let wanted = expected.and_then(|ty| self.types().tuple_elements(ty)).unwrap_or_default();
+        let is_checked = matches!(want, Want::Type(..) | Want::Result)
+            && wanted.len() == elements.len()
+            && !self.has_spread(elements);
+        let (mut nodes, mut names, mut setup) = (Vec::new(), Vec::new(), Vec::new());
+        for element in self.source_list(elements) {
+            let hint = wanted.get(nodes.len()).copied();
+            match (self.source(element.value), hint) {
+                (Form::Spread { value }, _) => nodes.extend(self.spread_items(value, &mut setup)),
+                (_, Some(ty)) if is_checked => nodes.push(self.check(element.value, ty, Reason::None)),
+                _ => {
+                    let node = self.value(element.value, hint.map_or(Want::Any, Want::Hint));
+                    nodes.push(self.lean_towards(node, hint));
+                }
+            }
+            names.resize(nodes.len(), element.name.map_or(Name::EMPTY, |name| name.name));
+        }
+        self.refuse_repeats(self.source_list(elements).iter().filter_map(|element| element.name));
+        let as_types: Option<Vec<_>> = nodes.iter().map(|&node| self.known(node)?.as_type()).collect();
+        if let Some(types) = as_types.filter(|types| !types.is_empty() && wanted.is_empty()) {
+            let ty = self.types_mut().named_tuple(&types, &names);
+            return self.type_node(at, ty);
+        }
+        let tuple = self.tuple_of(at, nodes, &names);
+        self.after(&setup, tuple)
+    }
+
+    pub(super) fn tuple_of(&mut self, at: Span, nodes: Vec<ExprId>, names: &[Name]) -> ExprId {
+        let nodes: Vec<_> = nodes.into_iter().map(|node| self.storable(node, Reason::None)).collect();
+        let types: Vec<_> = nodes.iter().map(|&node| self.ty(node)).collect();
+        let ty = self.types_mut().named_tuple(&types, names);
+        self.record(at, ty, nodes.into_iter().enumerate())
+    }
+
+    /// A tuple's elements, each to be used once and in order, after the statements in `setup`.
+    pub(super) fn elements_of(&mut self, tuple: ExprId, setup: &mut Vec<ExprId>) -> Vec<ExprId> {
+        if let Expr::Record { fields } = self.form(tuple) {
+            return self.draft.tree[fields].iter().map(|field| field.value).collect();
+        }
+        let tuple = if self.is_plain_read(tuple) { tuple } else { self.share(tuple, setup) };
+        (0..self.types().parts(self.ty(tuple)).len())
+            .map(|position| self.part(self.span(tuple), tuple, position))
+            .collect()
+    }
+
+    pub(super) fn refuse_repeats(&mut self, names: impl Iterator<Item = Ident>) {
+        let mut seen = FxHashMap::default();
+        for name in names.filter(|name| name.name != Name::UNDERSCORE) {
+            if let Some(earlier) = seen.insert(name.name, name.span) {
+                let diagnostic = Diagnostic::new(Code::Duplicate, name.span, format!("`{name}` is named twice"));
+                self.report(diagnostic.related(earlier, "first here"));
+            }
+        }
+    }
+
+    pub(super) fn struct_literal(
+        &mut self,
+        at: Span,
+        ty: Option<SourceId>,
+        fields: List<Element>,
+        want: Want,
+    ) -> ExprId {
+        let Some(ty) = ty.map(|ty| self.type_expr(ty)).or_else(|| self.built_type(want)) else {
+            return self.type_needed(at, "this literal", "Point.{ … }");
+        };
+        self.compiler.complete(ty);
+        let fields = self.source_list(fields);
+        match self.types().kind(ty) {
+            TypeKind::Error => self.poison(at),
+            TypeKind::Union if !fields.is_empty() => self.union_literal(at, ty, &fields),
+            TypeKind::Struct | TypeKind::Tuple { .. } | TypeKind::Slice(_) | TypeKind::String | TypeKind::CString => {
+                self.record_literal(at, ty, &fields)
+            }
+            _ if fields.is_empty() => self.default_value(at, ty),
+            kind => {
+                let diagnostic =
+                    Diagnostic::new(Code::BadAggregate, at, format!("`{}` is not a struct", self.type_name(ty)));
+                let is_sequence = matches!(kind, TypeKind::Array(..) | TypeKind::Vector(..));
+                self.fail(if is_sequence {
+                    diagnostic.hint("its literal has square brackets: `.[a, b]`")
+                } else {
+                    diagnostic
+                })
+            }
+        }
+    }
+
+    fn record_literal(&mut self, at: Span, ty: Type, fields: &[Element]) -> ExprId {
+        let count = self.types().parts(ty).len();
+        let (mut given, mut inits) = (vec![false; count], Vec::new());
+        self.refuse_repeats(fields.iter().filter_map(|field| field.name));
+        for (order, field) in fields.iter().enumerate() {
+            let position = match field.name {
+                Some(name) if self.compiler.items.nominals.contains_key(&ty) => {
+                    self.compiler.position_of(ty, name.name)
+                }
+                Some(name) => self.types().parts(ty).iter().position(|part| part.name == name.name),
+                None => (order < count).then_some(order),
+            };
+            match (position, field.name) {
+                (Some(position), _) => {
+                    let declared =
+                        self.compiler.items.nominals.get(&ty).map_or(Span::NONE, |nominal| nominal.spans[position]);
+                    given[position] = true;
+                    inits.push((
+                        position,
+                        self.check(field.value, self.types().parts(ty)[position].ty, Reason::Field(declared)),
+                    ));
+                }
+                (None, Some(name)) => inits.push((0, self.report_no_member(ty, name, "field", Vec::new()))),
+                (None, None) => {
+                    let title =
+                        format!("`{}` has {count} fields, but {} values are given", self.type_name(ty), fields.len());
+                    return self.fail(
+                        Diagnostic::new(Code::BadAggregate, self.source_span(field.value), title)
+                            .label("there is no field for this"),
+                    );
+                }
+            }
+        }
+        for position in (0..count).filter(|&position| !given[position]) {
+            inits.push((position, self.field_default(at, ty, position)));
+        }
+        self.record(at, ty, inits)
+    }
+
+    /// The bytes that the one named field leaves are zero.
+    fn union_literal(&mut self, at: Span, ty: Type, fields: &[Element]) -> ExprId {
+        let mut targets = Vec::new();
+        for field in fields {
+            let Some(name) = field.name else { break };
+            match self.field_path(ty, name.name) {
+                Some(path) => targets.push((name, path, field.value)),
+                None => return self.report_no_member(ty, name, "field", Vec::new()),
+            }
+        }
+        let is_one_member =
+            targets.len() == fields.len() && targets.iter().all(|(_, path, _)| path.last() == targets[0].1.last());
+        if !is_one_member {
+            return self.fail(Diagnostic::new(
+                Code::BadAggregate,
+                at,
+                "a union's literal names exactly one of its fields",
+            ));
+        }
+        self.refuse_repeats(targets.iter().map(|&(name, ..)| name));
+        let (local, zero) = (self.temporary(at, ty), self.constant(at, ty, Const::ZERO));
+        let (mut statements, whole) = (vec![self.let_local(at, local, zero)], self.read(at, local));
+        for (name, path, value) in targets {
+            let target = path.into_iter().rev().fold(whole, |whole, position| self.part(name.span, whole, position));
+            let value = self.check(value, self.ty(target), Reason::None);
+            statements.push(self.add_over(&[value], at, Type::VOID, Expr::Assign { target, value }));
+        }
+        self.after(&statements, whole)
+    }
+
+    pub(super) fn field_default(&mut self, at: Span, ty: Type, position: usize) -> ExprId {
+        let field_type = self.types().parts(ty)[position].ty;
+        let nominal = self.compiler.items.nominals.get(&ty);
+        let Some((default, declared)) =
+            nominal.and_then(|nominal| Some((nominal.defaults.get(position)?.clone()?, nominal.spans[position])))
+        else {
+            return self.default_value(at, field_type);
+        };
+        let site = default.span();
+        self.filling_in(at, site, default.env, |this| this.check(default.node, field_type, Reason::Field(declared)))
+    }
+
+    pub(super) fn default_value(&mut self, at: Span, ty: Type) -> ExprId {
+        self.compiler.complete(ty);
+        if !self.has_defaults(ty) {
+            return self.constant(at, ty, Const::ZERO);
+        }
+        if let TypeKind::Array(_, element) = self.types().kind(ty) {
+            let value = self.default_value(at, element);
+            return self.add_over(&[value], at, ty, Expr::Repeat { value });
+        }
+        self.record_literal(at, ty, &[])
+    }
+
+    /// Whether the default value is anything but zero bytes.
+    fn has_defaults(&mut self, ty: Type) -> bool {
+        match self.types().kind(ty) {
+            TypeKind::Array(len, element) => len > 0 && self.has_defaults(element),
+            TypeKind::Tuple { elements, .. } => elements.iter().any(|&element| self.has_defaults(element)),
+            TypeKind::Struct => self.compiler.nominal(ty).has_defaults.unwrap_or_else(|| {
+                let fields: Vec<_> = self.types().parts(ty).iter().map(|part| part.ty).collect();
+                let has_own = self.compiler.nominal(ty).defaults.iter().any(Option::is_some);
+                let has_any = has_own || fields.into_iter().any(|field| self.has_defaults(field));
+                *self.compiler.nominal(ty).has_defaults.insert(has_any)
+            }),
+            _ => false,
+        }
+    }
+
+    pub(super) fn array_literal(
+        &mut self,
+        at: Span,
+        ty: Option<SourceId>,
+        elements: List<SourceId>,
+        want: Want,
+    ) -> ExprId {
+        let (named, sources) = (ty.map(|ty| self.type_expr(ty)), self.source_list(elements));
+        let is_whole = |this: &Self, ty| {
+            matches!(this.types().kind(ty), TypeKind::Array(..) | TypeKind::Vector(..) | TypeKind::Slice(_))
+        };
+        let expected = named.or_else(|| self.built_type(want).filter(|&ty| !self.types().is_string(ty)));
+        let whole = expected.filter(|&ty| is_whole(self, ty));
+        let element =
+            if whole.is_none() && named.is_some() { named } else { expected.and_then(|ty| self.types().element(ty)) };
+        let (element, nodes) = match element {
+            _ if expected == Some(Type::ERROR) => return self.poison(at),
+            Some(element) => {
+                (element, sources.iter().map(|&source| self.check(source, element, Reason::None)).collect())
+            }
+            None if sources.is_empty() => return self.type_needed(at, "`.[]`", "s64.[]"),
+            None => {
+                let nodes = sources.iter().map(|&source| self.value(source, Want::Any)).collect();
+                self.join(nodes, Want::Any, "elements")
+            }
+        };
+        let (len, wanted_len) = (nodes.len() as u64, whole.and_then(|whole| self.types().fixed_len(whole)));
+        if let (Some(whole), Some(wanted)) = (whole, wanted_len.filter(|&wanted| wanted != len)) {
+            let title = format!("`{}` has {wanted} elements, but this literal has {len}", self.type_name(whole));
+            return self.fail(Diagnostic::new(Code::BadAggregate, at, title));
+        }
+        let ty = whole
+            .filter(|_| wanted_len.is_some())
+            .unwrap_or_else(|| self.types_mut().intern(TypeKind::Array(len, element)));
+        let elements = self.draft.tree.list(&nodes);
+        let array = self.add_over(&nodes, at, ty, Expr::Array { elements });
+        match whole.filter(|_| wanted_len.is_none() && !self.is_poison(array)) {
+            Some(slice) if len == 0 => self.constant(at, slice, Const::ZERO),
+            Some(_) => self.view(array),
+            None => array,
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! Matches the arguments of a call with the parameters of its callee.
+
+use super::convert::Strength;
+use super::packs::Spread;
+use super::{Infer, Reason, SourceId, Want};
+use crate::queries::{Env, Header, ParamKind, Parameter};
+use sx_ir::languages::dotted::Expr as Form;
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::tree::List;
+use sx_ir::{Code, Const, Diagnostic, Name, Span, Type, TypeKind};
+
+/// An argument waits as source until its parameter's type is known, unless it is needed to find that type.
+#[derive(Clone, Copy)]
+pub enum Argument {
+    Source(SourceId),
+    Node(ExprId),
+}
+
+#[derive(Clone, Default)]
+pub struct Arguments {
+    pub items: Vec<Argument>,
+    /// A final `..slice`.
+    pub spread: Option<ExprId>,
+    /// Whether the first item stood before the dot.
+    pub has_receiver: bool,
+    /// To run before the call.
+    pub setup: Vec<ExprId>,
+}
+
+impl FromIterator<ExprId> for Arguments {
+    fn from_iter<I: IntoIterator<Item = ExprId>>(nodes: I) -> Self {
+        Self { items: nodes.into_iter().map(Argument::Node).collect(), ..Self::default() }
+    }
+}
+
+impl Arguments {
+    pub fn with_receiver(mut self, receiver: ExprId) -> Self {
+        self.items.insert(0, Argument::Node(receiver));
+        Self { has_receiver: true, ..self }
+    }
+}
+
+/// How many arguments a callee takes.
+#[derive(Clone, Copy)]
+pub struct Arity {
+    pub least: usize,
+    /// `None` if it is variadic.
+    pub most: Option<usize>,
+}
+
+impl Arity {
+    /// From each parameter's being variadic, and having a default.
+    pub fn of(params: impl Iterator<Item = (bool, bool)>) -> Self {
+        params.enumerate().fold(Self { least: 0, most: Some(0) }, |arity, (position, (is_variadic, has_default))| {
+            Self {
+                least: if is_variadic || has_default { arity.least } else { position + 1 },
+                most: arity.most.filter(|_| !is_variadic).map(|most| most + 1),
+            }
+        })
+    }
+
+    pub fn admits(self, count: usize) -> bool {
+        self.least <= count && self.most.is_none_or(|most| count <= most)
+    }
+}
+
+impl Infer<'_, '_> {
+    pub(super) fn arguments(&mut self, sources: List<SourceId>) -> Arguments {
+        let mut args = Arguments::default();
+        for source in self.source_list(sources) {
+            if let Some(slice) = args.spread.take() {
+                args.items
+                    .push(Argument::Node(self.misplaced(self.span(slice), "a spread slice must be the last argument")));
+            }
+            let Form::Spread { value } = self.source(source) else {
+                args.items.push(Argument::Source(source));
+                continue;
+            };
+            match self.spread(value, &mut args.setup) {
+                Spread::Items(nodes) => args.items.extend(nodes.into_iter().map(Argument::Node)),
+                Spread::Slice(slice) => args.spread = Some(slice),
+            }
+        }
+        args
+    }
+
+    pub(super) fn argument_span(&self, argument: Argument) -> Span {
+        match argument {
+            Argument::Source(source) => self.source_span(source),
+            Argument::Node(node) => self.span(node),
+        }
+    }
+
+    pub(super) fn argument_value(&mut self, argument: Argument, want: Want) -> ExprId {
+        match argument {
+            Argument::Source(source) => self.value(source, want),
+            Argument::Node(node) => node,
+        }
+    }
+
+    /// Reports a wrong number of arguments for the callee `name`, declared at `declared`.
+    pub(super) fn has_arity(&mut self, at: Span, name: &str, declared: Span, arity: Arity, args: &Arguments) -> bool {
+        let count = args.items.len();
+        if let Some(slice) = args.spread.filter(|_| arity.most.is_some()) {
+            let title = format!("`{name}` is not variadic, so a slice cannot be spread into it");
+            self.report(Diagnostic::new(Code::BadArguments, self.span(slice), title));
+            return false;
+        }
+        let is_poisoned = args.items.iter().any(|&item| matches!(item, Argument::Node(node) if self.is_poison(node)));
+        if arity.admits(count) || is_poisoned {
+            return arity.admits(count);
+        }
+        if args.has_receiver && arity.most == Some(0) {
+            let title = format!("`{name}` has no parameter for the value before the dot");
+            self.report(Diagnostic::new(Code::BadArguments, at, title).related(declared, "declared here"));
+            return false;
+        }
+        let shown = |count: usize| count.saturating_sub(args.has_receiver.into());
+        let takes = match (shown(arity.least), arity.most.map(shown)) {
+            (1, Some(1)) => "1 argument".into(),
+            (least, Some(most)) if least == most => format!("{least} arguments"),
+            (least, Some(most)) => format!("{least} to {most} arguments"),
+            (least, None) => format!("{least} or more arguments"),
+        };
+        let title = format!("`{name}` takes {takes}, but is given {}", shown(count));
+        self.report(Diagnostic::new(Code::BadArguments, at, title).related(declared, "declared here"));
+        false
+    }
+
+    pub(super) fn pass(&mut self, argument: Argument, ty: Type, declared: Span, is_receiver: bool) -> ExprId {
+        let reason = Reason::Parameter(declared);
+        match argument {
+            // `dispatch` has taken its address already.
+            Argument::Node(node) if self.is_self(ty) => node,
+            Argument::Source(source) => {
+                self.check_with(ty, reason, Strength::Argument, |this, want| this.expr(source, want))
+            }
+            Argument::Node(node) => {
+                self.coerce_with(node, ty, reason, if is_receiver { Strength::Receiver } else { Strength::Argument })
+            }
+        }
+    }
+
+    /// The nodes to pass, for arguments whose number has been checked. `defaults` is where the callee is declared.
+    pub(super) fn bind_arguments(
+        &mut self,
+        at: Span,
+        header: &Header,
+        defaults: Option<&Env>,
+        args: &Arguments,
+    ) -> Vec<ExprId> {
+        let mut nodes = Vec::new();
+        for (position, param) in header.params.iter().enumerate() {
+            let rest = args.items.get(position..).unwrap_or_default();
+            match (&param.kind, rest.first(), param.default.zip(defaults)) {
+                (ParamKind::Comptime, ..) | (ParamKind::Plain, None, None) => {}
+                (ParamKind::Plain, Some(&argument), _) => {
+                    nodes.push(self.pass(argument, param.ty, param.name.span, position == 0 && args.has_receiver))
+                }
+                (ParamKind::Plain, None, Some((default, env))) => {
+                    let value =
+                        |this: &mut Self| this.pass(Argument::Source(default), param.ty, param.name.span, false);
+                    nodes.push(self.filling_in(at, env.tree.at(default), env.clone(), value));
+                }
+                (ParamKind::Slice, ..) => nodes.push(self.gather(at, param, rest, args.spread)),
+                (ParamKind::Pack(elements), ..) => {
+                    let passed = rest.iter().zip(elements).filter_map(|(&argument, ty)| Some((argument, (*ty)?)));
+                    nodes.extend(passed.map(|(argument, ty)| self.pass(argument, ty, param.name.span, false)));
+                }
+                (ParamKind::CVarargs, ..) => {
+                    nodes.extend(rest.iter().map(|&argument| self.c_vararg(argument)));
+                    nodes.extend(
+                        args.spread
+                            .map(|slice| self.misplaced(self.span(slice), "a slice cannot be spread into C varargs")),
+                    );
+                }
+            }
+        }
+        nodes
+    }
+
+    /// The slice that a variadic parameter gets.
+    fn gather(&mut self, at: Span, param: &Parameter, rest: &[Argument], spread: Option<ExprId>) -> ExprId {
+        let element = self.types().element(param.ty).unwrap_or(Type::ERROR);
+        match spread {
+            Some(slice) if rest.is_empty() => self.pass(Argument::Node(slice), param.ty, param.name.span, false),
+            Some(slice) => {
+                self.misplaced(self.span(slice), "a spread slice must be the only argument of its variadic parameter")
+            }
+            None if rest.is_empty() => self.constant(at, param.ty, Const::ZERO),
+            None => {
+                let nodes: Vec<_> =
+                    rest.iter().map(|&argument| self.pass(argument, element, param.name.span, false)).collect();
+                let (ty, elements) = (
+                    self.types_mut().intern(TypeKind::Array(nodes.len() as u64, element)),
+                    self.draft.tree.list(&nodes),
+                );
+                let array = self.add_over(&nodes, at, ty, Expr::Array { elements });
+                if self.is_poison(array) { array } else { self.view(array) }
+            }
+        }
+    }
+
+    /// Infers the default at `site`, which is declared in `env`, for the use at `at`.
+    pub(super) fn filling_in(
+        &mut self,
+        at: Span,
+        site: Span,
+        env: Env,
+        infer: impl FnOnce(&mut Self) -> ExprId,
+    ) -> ExprId {
+        let drafts = || self.outer.iter().chain([&self.draft]);
+        if drafts().any(|draft| draft.open_defaults.contains(&site)) {
+            return self.fail(
+                Diagnostic::new(Code::Cycle, site, "this default needs itself").related(at, "it is filled in here"),
+            );
+        }
+        let scope = self.compiler.child_scope(env.scope);
+        self.compiler.items.scopes[scope].caller = Some((at, self.env.scope));
+        self.draft.open_defaults.push(site);
+        let node = self.in_env(env.within(scope), infer);
+        self.draft.open_defaults.pop();
+        node
+    }
+
+    /// Parameters for a callee of which only the type is known.
+    pub(super) fn unnamed_parameters(types: &[Type]) -> Vec<Parameter> {
+        let name = sx_ir::Ident { name: Name::EMPTY, span: Span::NONE };
+        types.iter().map(|&ty| Parameter { name, ty, kind: ParamKind::Plain, default: None }).collect()
+    }
+}
+
+impl Header {
+    pub fn arity(&self) -> Arity {
+        Arity::of(self.params.iter().map(|param| (param.is_variadic(), param.default.is_some())))
+    }
+}

@@ -1,0 +1,193 @@
+//! Conditions and `if`, and the one type that several branches come to.
+
+use super::convert::{Strength, is_pointer, widens};
+use super::failures::OrUse;
+use super::{Infer, Reason, SourceId, Want};
+use sx_ir::languages::dotted::Expr as Form;
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::{Code, Conversion, Diagnostic, Span, Type, TypeKind};
+
+impl Infer<'_, '_> {
+    pub(super) fn condition(&mut self, source: SourceId) -> ExprId {
+        let at = self.source_span(source);
+        let node = match self.source(source) {
+            Form::And { left, right } => {
+                let left = self.condition(left);
+                return self.short_circuit(at, true, left, right);
+            }
+            Form::Or { left, right } => self.or(at, left, right, OrUse::Condition).node,
+            Form::Present { name, value } => return self.present(at, name, value),
+            _ => self.value(source, if self.needs_context(source) { Want::Hint(Type::BOOL) } else { Want::Any }),
+        };
+        let node = self.unmarked(node);
+        self.truth(node)
+    }
+
+    /// `left and right` or `left or right`, where `left` is a `bool` already.
+    pub(super) fn short_circuit(&mut self, at: Span, is_and: bool, left: ExprId, right: SourceId) -> ExprId {
+        // A condition of `inline if` may guard its own right side, as in `T == string and x.len > 0`.
+        if self.draft.kind == super::DraftKind::CompileTime && self.known_bool(left) == Some(!is_and) {
+            return left;
+        }
+        let right = self.maybe(left, is_and, |this| this.condition(right));
+        self.logical(at, is_and, left, right)
+    }
+
+    pub(super) fn logical(&mut self, at: Span, is_and: bool, left: ExprId, right: ExprId) -> ExprId {
+        match (self.known_bool(left), self.known_bool(right)) {
+            (Some(value), _) if value == is_and => right,
+            (Some(_), Some(_)) => left,
+            _ => self.add_over(
+                &[left, right],
+                at,
+                Type::BOOL,
+                if is_and { Expr::And { left, right } } else { Expr::Or { left, right } },
+            ),
+        }
+    }
+
+    /// The `bool` that a value gives as a condition.
+    pub(super) fn truth(&mut self, node: ExprId) -> ExprId {
+        let node = self.as_operand(node);
+        let is_bool = self.ty(node) == Type::BOOL && self.unnarrowed(node) == node;
+        let node = if is_bool { node } else { self.unnarrowed(node) };
+        let (at, ty, types) = (self.span(node), self.ty(node), self.types());
+        match types.kind(ty) {
+            TypeKind::Bool | TypeKind::Error | TypeKind::Never => self.coerce(node, Type::BOOL, Reason::None),
+            TypeKind::Null => self.boolean(at, false),
+            TypeKind::Optional(_) => self.add(at, Type::BOOL, Expr::IsPresent { optional: node }),
+            TypeKind::Int { .. } | TypeKind::IntLiteral | TypeKind::ErrorSet => self.scalar_cast(node, Type::BOOL),
+            _ if types.is_flags(ty) || is_pointer(types, ty) => {
+                let node = self.escaping(node);
+                self.scalar_cast(node, Type::BOOL)
+            }
+            TypeKind::Comptime => self.not_a_value(node, Reason::None),
+            _ => {
+                let diagnostic = Diagnostic::new(
+                    Code::BadCondition,
+                    at,
+                    format!("a value of type `{}` is not a condition", types.name(ty)),
+                );
+                self.fail(
+                    diagnostic
+                        .hint("a condition is a `bool`, an integer, a flags value, a pointer, an optional or an error"),
+                )
+            }
+        }
+    }
+
+    /// One way through an `if`, a match or a block. If it diverges, its type is `noreturn` whatever is wanted.
+    pub(super) fn branch(&mut self, source: SourceId, want: Want) -> ExprId {
+        let node = match want {
+            Want::Nothing => self.statement(source),
+            Want::Type(ty, reason) => self.check(source, ty, reason),
+            Want::Result => self.result_value(source),
+            Want::Any | Want::Hint(_) | Want::Literals(_) => {
+                let node = self.expr(source, want);
+                self.unmarked(node)
+            }
+        };
+        if let Expr::Convert { how: Conversion::Diverge, value } = self.form(node) { value } else { node }
+    }
+
+    pub(super) fn if_expr(
+        &mut self,
+        at: Span,
+        condition: SourceId,
+        then: SourceId,
+        otherwise: Option<SourceId>,
+        want: Want,
+    ) -> ExprId {
+        let want = if otherwise.is_some() { want } else { Want::Nothing };
+        let (condition, entry, then) = self.scoped(|this| {
+            let condition = this.condition(condition);
+            let entry = this.narrowed.clone();
+            this.assume(condition, true);
+            (condition, entry, this.branch(then, want))
+        });
+        let after_then = std::mem::replace(&mut self.narrowed, entry);
+        self.assume(condition, false);
+        let otherwise = otherwise.map(|otherwise| self.branch(otherwise, want));
+        self.meet(after_then, self.diverges(then), otherwise.is_some_and(|otherwise| self.diverges(otherwise)));
+        let Some(otherwise) = otherwise else {
+            return self.add(at, Type::VOID, Expr::If { condition, then, otherwise: None });
+        };
+        let (ty, arms) = self.join(vec![then, otherwise], want, "branches");
+        match self.known_bool(condition) {
+            Some(holds) if arms.iter().all(|&arm| self.known(arm).is_some()) => arms[usize::from(!holds)],
+            _ => self.add(at, ty, Expr::If { condition, then: arms[0], otherwise: Some(arms[1]) }),
+        }
+    }
+
+    /// Converts alternatives to the one type that holds them all. It is `noreturn` if they all diverge.
+    pub(super) fn join(&mut self, nodes: Vec<ExprId>, want: Want, what: &str) -> (Type, Vec<ExprId>) {
+        let live: Vec<_> = nodes.iter().copied().filter(|&node| !self.diverges(node)).collect();
+        let Some(&first) = live.first() else { return (Type::NEVER, nodes) };
+        if live.iter().any(|&node| self.is_poison(node)) {
+            return (Type::ERROR, nodes);
+        }
+        if live.iter().all(|&node| self.ty(node) == Type::VOID) {
+            return (Type::VOID, nodes);
+        }
+        let candidates = self.join_candidates(&live, want);
+        for &ty in &candidates {
+            let converted = nodes.iter().map(|&node| self.convert(node, ty, Strength::Implicit));
+            if let Some(converted) = converted.collect::<Option<Vec<_>>>() {
+                return (ty, converted);
+            }
+        }
+        let Some(&ty) = candidates.first() else {
+            self.settle(first, Reason::None);
+            return (Type::ERROR, nodes);
+        };
+        let fitting = live.iter().copied().find(|&node| self.ty(node) == ty).unwrap_or(first);
+        let Some(odd) = live.into_iter().find(|&node| self.convert(node, ty, Strength::Implicit).is_none()) else {
+            return (Type::ERROR, nodes);
+        };
+        if self.ty(odd).is_literal() && self.types().is_number(ty) {
+            self.mismatch(odd, ty, Reason::None);
+            return (Type::ERROR, nodes);
+        }
+        let (one, other) = (self.type_name(self.ty(fitting)), self.type_name(self.ty(odd)));
+        let diagnostic = Diagnostic::new(
+            Code::TypeMismatch,
+            self.span(odd),
+            format!("the {what} have different types, `{one}` and `{other}`"),
+        );
+        self.report(
+            diagnostic.label(format!("this is `{other}`")).related(self.span(fitting), format!("this is `{one}`")),
+        );
+        (Type::ERROR, nodes)
+    }
+
+    /// The types that a join may have, best first.
+    fn join_candidates(&mut self, nodes: &[ExprId], want: Want) -> Vec<Type> {
+        let mut found = Vec::new();
+        for ty in nodes.iter().map(|&node| self.ty(node)) {
+            found.extend((!found.contains(&ty)).then_some(ty));
+        }
+        let (has_null, has_float) = (found.contains(&Type::NULL), found.contains(&Type::FLOAT_LITERAL));
+        let has_literal = found.iter().any(|ty| ty.is_literal());
+        found.retain(|&ty| !ty.is_literal() && ty != Type::NULL && ty != Type::COMPTIME);
+        let is_inferred_set =
+            |this: &Self, ty| this.types().kind(ty) == TypeKind::ErrorSet && this.types().tags(ty).is_none();
+        if matches!(want, Want::Any) && found.iter().any(|&ty| is_inferred_set(self, ty)) {
+            return vec![self.fresh_set()];
+        }
+        let hint = self.hint(want).filter(|&hint| hint != Type::ANY);
+        let default = if has_float { Type::F32 } else { Type::S64 };
+        if found.is_empty() {
+            found.extend(hint.into_iter().chain(has_literal.then_some(default)));
+        } else {
+            let types = self.types();
+            let all = found.clone();
+            found.sort_by_key(|&ty| !all.iter().all(|&other| widens(types, other, ty)));
+            found.extend(hint.into_iter().chain(has_float.then_some(default)));
+        }
+        if has_null {
+            let optionals: Vec<_> = found.iter().map(|&ty| self.types_mut().optional(ty)).collect();
+            found.extend(optionals.into_iter().chain([Type::RAW_POINTER]));
+        }
+        found
+    }
+}

@@ -1,0 +1,199 @@
+//! `while`, `for` and `inline for`, and the jumps out of them.
+
+use super::draft::JumpTarget;
+use super::{Infer, Reason, SourceId, Want};
+use crate::queries::Entity;
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::{Binding, Code, Const, Diagnostic, Ident, Label, LocalKind, Name, Role, Span, Type, TypeKind};
+
+const MOST_UNROLLED_ROUNDS: i128 = 100_000;
+
+impl Infer<'_, '_> {
+    pub(super) fn new_label(&mut self) -> Label {
+        self.draft.tree.tables.new_label()
+    }
+
+    /// Infers what `break` leaves through `exit`, and what `continue` goes on with at `next`.
+    pub(super) fn jumping_to<T>(
+        &mut self,
+        exit: Label,
+        next: Option<Label>,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> (T, JumpTarget) {
+        let unused = || JumpTarget { exit, next, left_at: None, is_continued: false };
+        self.draft.jump_targets.push(unused());
+        let result = inside(self);
+        (result, self.draft.jump_targets.pop().unwrap_or_else(unused))
+    }
+
+    fn loop_body(&mut self, body: SourceId) -> (Label, Label, ExprId, JumpTarget) {
+        let (exit, next) = (self.new_label(), self.new_label());
+        let (body, target) = self.perhaps(|this| this.jumping_to(exit, Some(next), |this| this.statement(body)));
+        (exit, next, body, target)
+    }
+
+    pub(super) fn break_expr(&mut self, at: Span) -> ExprId {
+        let Some(target) = self.draft.jump_targets.last_mut() else {
+            return self.misplaced(at, "`break` must be inside a loop or a `case`");
+        };
+        target.left_at.get_or_insert(at);
+        let label = target.exit;
+        self.add(at, Type::NEVER, Expr::Break { label, value: None })
+    }
+
+    pub(super) fn continue_expr(&mut self, at: Span) -> ExprId {
+        let innermost =
+            self.draft.jump_targets.iter_mut().rev().find_map(|target| Some((target.next?, &mut target.is_continued)));
+        let Some((label, is_continued)) = innermost else {
+            return self.misplaced(at, "`continue` must be inside a loop");
+        };
+        *is_continued = true;
+        self.add(at, Type::NEVER, Expr::Break { label, value: None })
+    }
+
+    pub(super) fn while_loop(&mut self, whole: SourceId, condition: SourceId, body: SourceId) -> ExprId {
+        self.forget_assigned(whole);
+        self.scoped(|this| {
+            let condition = this.condition(condition);
+            let (exit, next, body, target) = this.maybe(condition, true, |this| this.loop_body(body));
+            if target.left_at.is_none() {
+                this.assume(condition, false);
+            }
+            let is_endless = target.left_at.is_none() && this.known_bool(condition) == Some(true);
+            this.add(
+                this.source_span(whole),
+                if is_endless { Type::NEVER } else { Type::VOID },
+                Expr::While { exit, next, condition, body },
+            )
+        })
+    }
+
+    fn cursor(&mut self, name: Option<Ident>, at: Span) -> Binding {
+        Binding(match name {
+            Some(name) => self.declare(name, Type::S64, LocalKind::Cursor).1,
+            None => self.temporary(at, Type::S64),
+        })
+    }
+
+    pub(super) fn for_range(
+        &mut self,
+        at: Span,
+        start: SourceId,
+        end: SourceId,
+        cursor: Option<Ident>,
+        body: SourceId,
+    ) -> ExprId {
+        let (start, end) = (self.check(start, Type::S64, Reason::None), self.check(end, Type::S64, Reason::None));
+        self.forget_assigned(body);
+        let (cursor, (exit, next, body, _)) = self.scoped(|this| (this.cursor(cursor, at), this.loop_body(body)));
+        self.add(at, Type::VOID, Expr::ForRange { exit, next, cursor, start, end, body })
+    }
+
+    pub(super) fn for_each(
+        &mut self,
+        at: Span,
+        subject: SourceId,
+        by_pointer: bool,
+        element: Ident,
+        index: Option<Ident>,
+        body: SourceId,
+    ) -> ExprId {
+        let subject = self.value(subject, Want::Any);
+        let subject = self.as_slice(subject);
+        let ty = self.types().element(self.ty(subject)).unwrap_or(Type::ERROR);
+        self.compiler.complete(ty);
+        self.forget_assigned(body);
+        let (ty, kind) = if by_pointer && ty != Type::ERROR {
+            (self.types_mut().pointer(ty), LocalKind::ElementPointer)
+        } else {
+            (ty, LocalKind::Element)
+        };
+        let (element, index, (exit, next, body, _)) = self.scoped(|this| {
+            let (_, local) = this.declare(element, ty, kind);
+            if ty == Type::ERROR {
+                this.compiler.bind(this.env.scope, element, Entity::ERROR);
+            }
+            (Binding(local), this.cursor(index, at), this.loop_body(body))
+        });
+        self.add(at, Type::VOID, Expr::ForEach { exit, next, element, index, subject, body })
+    }
+
+    /// The library's `List`, if the node is one or points to one.
+    pub(super) fn list_behind(&mut self, node: ExprId) -> Option<ExprId> {
+        let ty = self.types().pointee(self.ty(node)).unwrap_or(self.ty(node));
+        let items = &self.compiler.items;
+        (items.made_by.get(&ty)?.0 == *items.roles.get(&Role::List)?).then(|| self.through_pointer(node))
+    }
+
+    /// The elements that a `for` walks.
+    fn as_slice(&mut self, subject: ExprId) -> ExprId {
+        let at = self.span(subject);
+        if let Some(list) = self.list_behind(subject) {
+            let mut setup = Vec::new();
+            let list = if self.is_plain_read(list) { list } else { self.share(list, &mut setup) };
+            let (Some(items), Some(len)) =
+                (self.record_field(at, list, Name::new("items")), self.record_field(at, list, Name::LEN))
+            else {
+                return self.poison(at);
+            };
+            let element = self.types().element(self.ty(items)).unwrap_or(Type::ERROR);
+            let ty = self.types_mut().slice(element);
+            let slice = self.record(at, ty, [(0, items), (1, len)]);
+            return self.after(&setup, slice);
+        }
+        let subject = self.through_pointer(subject);
+        let diagnostic = Diagnostic::new(
+            Code::NotIterable,
+            at,
+            format!("`for` cannot walk a value of type `{}`", self.type_name(self.ty(subject))),
+        );
+        match self.kind(subject) {
+            TypeKind::Slice(_) | TypeKind::String | TypeKind::CString | TypeKind::Error => subject,
+            TypeKind::Array(..) => self.view(subject),
+            TypeKind::Comptime => self.not_iterable_pack(subject),
+            TypeKind::Int { .. } | TypeKind::IntLiteral => {
+                self.fail(diagnostic.fix("count up to it", Span { end: at.start, ..at }, "0.."))
+            }
+            TypeKind::ManyPointer(_) => {
+                self.fail(diagnostic.hint("it has no length: take a slice of it, as in `items[0..count]`"))
+            }
+            _ => self.fail(diagnostic.hint("`for` walks arrays, slices, strings, lists and ranges")),
+        }
+    }
+
+    pub(super) fn inline_for(
+        &mut self,
+        at: Span,
+        start: SourceId,
+        end: SourceId,
+        cursor: Option<Ident>,
+        body: SourceId,
+    ) -> ExprId {
+        let [start, end] = [start, end].map(|bound| self.required_int(bound, "a bound of `inline for`"));
+        let (Some(start), Some(end)) = (start, end) else { return self.poison(at) };
+        if end.saturating_sub(start) > MOST_UNROLLED_ROUNDS {
+            let title = format!("this `inline for` has more than {MOST_UNROLLED_ROUNDS} rounds");
+            return self.fail(Diagnostic::new(Code::Limit, at, title).hint("use a plain `for`"));
+        }
+        self.forget_assigned(body);
+        let (exit, mut rounds, mut is_left, mut diverges) = (self.new_label(), Vec::new(), false, false);
+        for round in start..end {
+            let (env, next) = (self.env.within(self.compiler.child_scope(self.env.scope)), self.new_label());
+            if let Some(cursor) = cursor {
+                self.compiler.bind(env.scope, cursor, Entity::Const(Const::int(round), Type::S64));
+            }
+            let (body, target) = self.in_env(env, |this| {
+                this.perhaps(|this| this.jumping_to(exit, Some(next), |this| this.statement(body)))
+            });
+            is_left |= target.left_at.is_some();
+            diverges |= self.diverges(body) && !target.is_continued;
+            rounds.push(if target.is_continued {
+                self.add(at, Type::VOID, Expr::Labeled { label: next, body })
+            } else {
+                body
+            });
+        }
+        let body = self.block_of(at, if diverges { Type::NEVER } else { Type::VOID }, &rounds, None);
+        if is_left { self.add(at, Type::VOID, Expr::Labeled { label: exit, body }) } else { body }
+    }
+}

@@ -1,0 +1,87 @@
+//! Functions that have no source: start-up code, and the bridge from the runtime to `main`.
+
+use super::{DraftKind, Infer, Reason};
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::{Global, Instance, LocalInfo, LocalKind, Name, Span, Type, TypeKind};
+
+impl Infer<'_, '_> {
+    /// Gives a made-up function its body. `body` gets the parameters, and its value is returned.
+    pub(super) fn build(&mut self, instance: Instance, body: impl FnOnce(&mut Self, Vec<ExprId>) -> ExprId) {
+        let Some(header) = self.compiler.header(instance) else { return };
+        let at = self.compiler.context.program.functions[instance].span;
+        self.begin(DraftKind::Function);
+        self.expect_result(header.result, Span::NONE, true);
+        let declare = |param: &crate::queries::Parameter| {
+            let local = self.temporary(at, param.ty);
+            self.draft.tree.tables.params.push(local);
+            self.read(at, local)
+        };
+        let params = header.params.iter().map(declare).collect();
+        let value = body(self, params);
+        let value = self.as_result(value);
+        let root = self.returning_at_end(value);
+        self.compiler.mention(instance);
+        self.seal(instance, root, true);
+    }
+
+    /// A function that sets the global to what `function` returns.
+    pub(crate) fn store_result(&mut self, global: Global, function: Instance) -> Instance {
+        let variable = self.compiler.context.program.globals[global];
+        let (at, name) = (variable.span, Name::new(&format!("initialize({})", variable.name)));
+        let instance = self.compiler.made_up_instance(name, at, self.env.scope, &[], Type::VOID);
+        self.build(instance, |this, _| {
+            // It goes through a pointer, since the global may be a constant, which nothing else may assign.
+            let place = this.add(at, variable.ty, Expr::Global { global });
+            let address = this.address_of(at, place);
+            let info =
+                LocalInfo { name: Name::new("storage"), span: at, ty: this.ty(address), kind: LocalKind::Variable };
+            let local = this.draft.tree.tables.locals.push(info);
+            let (declared, pointer) = (this.let_local(at, local, address), this.read(at, local));
+            let (target, value) =
+                (this.add(at, variable.ty, Expr::Deref { pointer }), this.direct_call(at, function, &[], variable.ty));
+            let store = this.add(at, Type::VOID, Expr::Assign { target, value });
+            this.block_of(at, Type::VOID, &[declared, store], None)
+        });
+        instance
+    }
+
+    pub(crate) fn call_in_turn(&mut self, instance: Instance, functions: &[Instance]) {
+        self.build(instance, |this, _| {
+            let calls: Vec<_> =
+                functions.iter().map(|&function| this.direct_call(Span::NONE, function, &[], Type::VOID)).collect();
+            this.block_of(Span::NONE, Type::VOID, &calls, None)
+        });
+    }
+
+    /// A call of the function that runs the start-up initialisers, which is built once they are all known.
+    pub(super) fn run_initializers(&mut self, at: Span) -> ExprId {
+        let scope = self.env.scope;
+        let known = self.compiler.items.start_up;
+        let instance = known.unwrap_or_else(|| {
+            self.compiler.made_up_instance(Name::new("start_up"), Span::NONE, scope, &[], Type::VOID)
+        });
+        self.compiler.items.start_up = Some(instance);
+        self.direct_call(at, instance, &[], Type::VOID)
+    }
+
+    /// A call of `main` as an `(s32, !)`, whichever signature it has.
+    pub(super) fn call_main(&mut self, at: Span) -> ExprId {
+        let Some(main) = self.compiler.check_main() else { return self.poison(at) };
+        let set = self.fresh_set();
+        let result = self.types_mut().intern(TypeKind::Failable { value: Type::S32, set });
+        let bridge = self.compiler.made_up_instance(Name::new("call_main"), Span::NONE, self.env.scope, &[], result);
+        self.build(bridge, |this, _| {
+            let call = this.call_instance(at, main, Default::default());
+            let status =
+                if this.types().failable(this.ty(call)).is_some() { this.propagating(at, call, false) } else { call };
+            if this.types().is_int(this.ty(status)) {
+                return this.scalar_cast(status, Type::S32);
+            }
+            let zero = this.integer(at, 0);
+            let zero = this.scalar_cast(zero, Type::S32);
+            let status = this.after(&[status], zero);
+            this.coerce(status, Type::S32, Reason::None)
+        });
+        self.direct_call(at, bridge, &[], result)
+    }
+}

@@ -1,0 +1,270 @@
+//! `if subject == { case …: … }`, and the choice that `inline if` makes.
+
+use super::convert::Strength;
+use super::{Infer, Reason, SourceId, Want};
+use crate::queries::{Entity, TypeFilter};
+use crate::types::check_matches::missing_cases;
+use sx_ir::languages::dotted::{self, Expr as Form};
+use sx_ir::languages::typed::{Arm, Case, Expr, ExprId};
+use sx_ir::tree::List;
+use sx_ir::{Binding, Category, Code, Const, Diagnostic, Ident, Known, LocalKind, Pattern, Span, Type, TypeKind};
+
+impl Infer<'_, '_> {
+    pub(super) fn match_expr(
+        &mut self,
+        whole: SourceId,
+        subject: SourceId,
+        arms: List<dotted::Arm>,
+        want: Want,
+    ) -> ExprId {
+        let (at, arms) = (self.source_span(whole), self.source_list(arms));
+        let subject = self.subject(subject, &arms);
+        let (entry, exit) = (self.narrowed.clone(), self.new_label());
+        let mut earlier = Vec::new();
+        let (inferred, target) = self.jumping_to(exit, None, |this| {
+            let arm = |arm| {
+                this.narrowed.clone_from(&entry);
+                this.arm(subject, arm, &mut earlier, want)
+            };
+            arms.iter().copied().map(arm).collect::<Vec<_>>()
+        });
+        self.narrowed = entry;
+        self.forget_assigned(whole);
+
+        let default = arms.iter().position(|arm| arm.patterns.is_empty());
+        if let Some(later) = default.and_then(|default| arms.get(default + 1)) {
+            self.report(Diagnostic::new(
+                Code::BadPattern,
+                later.span,
+                "this arm follows `else`, so it is never reached",
+            ));
+        }
+        let (ty, bodies) = self.join(inferred.iter().map(|arm| arm.body).collect(), want, "arms");
+        let is_faulty = self.is_poison(subject)
+            || inferred.iter().zip(&arms).any(|(arm, source)| arm.cases.len() != source.patterns.len());
+        let is_total = default.is_some()
+            || is_faulty
+            || missing_cases(self.types(), self.ty(subject), &earlier).is_some_and(|missing| missing.is_empty());
+        let wants_value = want != Want::Nothing && self.hint(want) != Some(Type::VOID);
+        let needs_value = ty != Type::VOID && (ty != Type::NEVER || (wants_value && want != Want::Result));
+        if let Some(left_at) = target.left_at.filter(|_| needs_value && ty != Type::ERROR) {
+            let diagnostic = Diagnostic::new(
+                Code::MissingCase,
+                left_at,
+                "`break` leaves this `case` without the value that the match must give",
+            );
+            return self.fail(diagnostic.hint("inside a `case`, `break` leaves the arm and not a loop around it"));
+        }
+        if is_faulty {
+            self.draft.orphans.extend(bodies);
+            return self.poison(at);
+        }
+        let ty = if ty == Type::NEVER && !is_total { Type::VOID } else { ty };
+        let mut typed: Vec<_> = inferred.into_iter().zip(bodies).map(|(arm, body)| Arm { body, ..arm }).collect();
+        let otherwise = default.and_then(|default| typed.drain(default..).next()).map(|arm| arm.body);
+        let arms = self.draft.tree.list(&typed);
+        let body = self.add(at, ty, Expr::Match { subject, arms, otherwise, needs_value });
+        if target.left_at.is_some() { self.add(at, Type::VOID, Expr::Labeled { label: exit, body }) } else { body }
+    }
+
+    fn subject(&mut self, source: SourceId, arms: &[dotted::Arm]) -> ExprId {
+        let subject = self.settled(source, Want::Any);
+        let is_about_presence = |&pattern: &SourceId| match self.source(pattern) {
+            Form::Variant { name } => name.name.as_str() == "some",
+            form => matches!(form, Form::Null),
+        };
+        let asks_presence = arms.iter().any(|arm| self.env.tree[arm.patterns].iter().any(is_about_presence));
+        let subject = if asks_presence { self.unnarrowed(subject) } else { subject };
+        let subject = self.through_pointer(subject);
+        let (ty, types) = (self.ty(subject), self.types());
+        let is_matchable =
+            matches!(types.kind(ty), TypeKind::Bool | TypeKind::Enum | TypeKind::Optional(_) | TypeKind::Error);
+        if is_matchable || types.int_shape(ty).is_some() || types.is_string(ty) {
+            return subject;
+        }
+        let diagnostic = Diagnostic::new(
+            Code::BadPattern,
+            self.span(subject),
+            format!("a value of type `{}` cannot be matched", types.name(ty)),
+        );
+        self.fail(diagnostic.hint(match types.kind(ty) {
+            TypeKind::Union => "a union does not record which field it holds; an `enum` with payloads does",
+            TypeKind::Any => "match on `type_of(value)`",
+            _ => "a match takes an enum, an integer, a `bool`, a string, an optional, an error or a type",
+        }))
+    }
+
+    fn arm(&mut self, subject: ExprId, arm: dotted::Arm, earlier: &mut Vec<Pattern>, want: Want) -> Arm {
+        let ty = self.ty(subject);
+        let sources = self.source_list(arm.patterns).into_iter();
+        let cases: Vec<_> = sources
+            .filter_map(|source| Some(Case { span: self.source_span(source), pattern: self.pattern(source, ty)? }))
+            .collect();
+        let patterns: Vec<_> = cases.iter().map(|case| case.pattern).collect();
+        if ty == Type::TYPE {
+            let filter = TypeFilter { matched: patterns.clone(), taken_earlier: earlier.clone() };
+            self.draft.type_arms.push((self.variable_of(subject), filter));
+        }
+        let (binding, body) = self.scoped(|this| {
+            let binding = arm.binding.and_then(|name| this.payload_binding(name, ty, &patterns, arm.patterns.len()));
+            (binding, this.branch(arm.body, want))
+        });
+        if ty == Type::TYPE {
+            self.draft.type_arms.pop();
+        }
+        earlier.extend(patterns);
+        Arm { cases: self.draft.tree.list(&cases), binding, body }
+    }
+
+    fn payload_binding(&mut self, name: Ident, subject: Type, patterns: &[Pattern], written: usize) -> Option<Binding> {
+        let payload = match *patterns {
+            [Pattern::Variant(ty, position)] => {
+                Some(self.types().variants(ty)[position as usize].payload).filter(|&ty| ty != Type::VOID)
+            }
+            [Pattern::Present] => self.types().payload(subject),
+            _ => None,
+        };
+        if let Some(payload) = payload {
+            return Some(Binding(self.declare(name, payload, LocalKind::Variable).1));
+        }
+        if patterns.len() == written {
+            self.report(Diagnostic::new(
+                Code::BadPattern,
+                name.span,
+                format!("there is no one payload here for `{name}` to take"),
+            ));
+        }
+        self.compiler.bind(self.env.scope, name, Entity::ERROR);
+        None
+    }
+
+    /// `None` after an error.
+    fn pattern(&mut self, source: SourceId, subject: Type) -> Option<Pattern> {
+        let (at, form) = (self.source_span(source), self.source(source));
+        let word = match form {
+            Form::Variant { name } | Form::Field { name, .. } => Some(name),
+            _ => None,
+        };
+        match self.types().kind(subject) {
+            TypeKind::Error => return None,
+            TypeKind::Type if let Some(category) = self.category(source) => return Some(Pattern::Category(category)),
+            TypeKind::Type => {
+                return Some(self.type_expr(source))
+                    .filter(|&ty| ty != Type::ERROR)
+                    .map(|ty| Pattern::Value(Const::of_type(ty)));
+            }
+            TypeKind::Optional(_) => match word.map(|name| name.name.as_str()) {
+                Some("some") => return Some(Pattern::Present),
+                word if word == Some("none") || matches!(form, Form::Null) => return Some(Pattern::Absent),
+                _ => {
+                    self.report(Diagnostic::new(Code::BadPattern, at, "an optional is matched by `.some` and `.none`"))
+                }
+            },
+            TypeKind::Enum if self.types().is_tagged_enum(subject) => {
+                let is_own = if let Form::Field { base, .. } = form { self.type_expr(base) == subject } else { true };
+                match word.filter(|_| is_own).map(|name| (name, self.compiler.position_of(subject, name.name))) {
+                    Some((_, Some(position))) => return Some(Pattern::Variant(subject, position as u32)),
+                    Some((name, None)) => _ = self.no_type_member(subject, name),
+                    None => {
+                        let title = format!("a `{}` is matched by the name of a variant", self.type_name(subject));
+                        self.report(
+                            Diagnostic::new(Code::BadPattern, at, title).hint("write `case .variant: (payload) { … }`"),
+                        );
+                    }
+                }
+            }
+            TypeKind::ErrorSet if let Form::Variant { name } | Form::ErrorTag { name } = form => {
+                match self.types().tags(subject) {
+                    Some(tags) if !tags.contains(&name.name) => {
+                        self.report(self.not_in_set(at, name.name, subject, tags.to_vec()))
+                    }
+                    _ => return Some(Pattern::Value(Const::new(Known::Tag(name.name)))),
+                }
+            }
+            _ => {
+                let (value, _) = self.required(at, "a `case`", |this, _| {
+                    let node = this.value(source, Want::Hint(subject));
+                    this.fitting_constant(node, subject)
+                        .unwrap_or_else(|| this.coerce_with(node, subject, Reason::None, Strength::Implicit))
+                })?;
+                return Some(Pattern::Value(value));
+            }
+        }
+        None
+    }
+
+    /// A word such as `int` or `pointer` is a category, unless it names a type here.
+    fn category(&mut self, source: SourceId) -> Option<Category> {
+        let category =
+            Category::spelled(self.text(self.source_span(source))).filter(|&category| category != Category::Other)?;
+        let is_type =
+            !matches!(self.source(source), Form::Primitive { .. } | Form::Unbound { .. }) && self.is_type_expr(source);
+        (!is_type).then_some(category)
+    }
+
+    /// The position of the branch or arm that an `inline if` keeps, which is past the last if it keeps none.
+    pub(crate) fn choose_branch(&mut self, source: SourceId) -> Option<usize> {
+        match self.source(source) {
+            Form::If { condition, .. } => {
+                let (holds, _) =
+                    self.required(self.source_span(condition), "the condition of `inline if`", |this, _| {
+                        this.condition(condition)
+                    })?;
+                Some(usize::from(holds != Const::bool(true)))
+            }
+            Form::Match { subject, arms, .. } => {
+                let (at, arms) = (self.source_span(subject), self.source_list(arms));
+                let (value, ty) =
+                    self.required(at, "the subject of `inline if`", |this, _| this.subject(subject, &arms))?;
+                if matches!(value.known(), Known::Data(_))
+                    || self.types().is_tagged_enum(ty)
+                    || self.types().payload(ty).is_some()
+                {
+                    self.report(Diagnostic::new(
+                        Code::BadPattern,
+                        at,
+                        "`inline if` cannot match a value that has a payload",
+                    ));
+                    return None;
+                }
+                for (position, arm) in arms.iter().enumerate() {
+                    let patterns: Option<Vec<_>> =
+                        self.source_list(arm.patterns).into_iter().map(|source| self.pattern(source, ty)).collect();
+                    let matches = |pattern: &Pattern| match *pattern {
+                        Pattern::Category(category) => {
+                            value.as_type().is_some_and(|ty| self.types().category(ty) == category)
+                        }
+                        Pattern::Value(other) => {
+                            other == value || other.as_int().is_some_and(|other| Some(other) == value.as_int())
+                        }
+                        Pattern::Variant(..) | Pattern::Present | Pattern::Absent => false,
+                    };
+                    if arm.patterns.is_empty() || patterns?.iter().any(matches) {
+                        return Some(position);
+                    }
+                }
+                Some(arms.len())
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn inline_branch(&mut self, at: Span, source: SourceId, want: Want) -> ExprId {
+        let Some(chosen) = self.choose_branch(source) else { return self.poison(at) };
+        match self.source(source) {
+            Form::If { then, otherwise, .. } if let Some(body) = [Some(then), otherwise][chosen] => {
+                self.branch(body, want)
+            }
+            Form::Match { arms, .. } if chosen < arms.len() => {
+                let (body, exit) = (self.env.tree[arms][chosen].body, self.new_label());
+                let (body, target) = self.jumping_to(exit, None, |this| this.branch(body, want));
+                if target.left_at.is_none() {
+                    return body;
+                }
+                let body = self.discard(body);
+                self.add(at, Type::VOID, Expr::Labeled { label: exit, body })
+            }
+            _ => self.nothing(at),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Explains why a value does not convert to the type that is expected of it.
+
+use super::convert::{Strength, is_pointer};
+use super::{Infer, Reason};
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::{Code, Diagnostic, Known, Span, Type, TypeKind};
+
+impl Infer<'_, '_> {
+    pub(super) fn mismatch(&mut self, node: ExprId, expected: Type, reason: Reason) -> ExprId {
+        let node = match self.form(node) {
+            Expr::Block { value: Some(value), .. } => return self.mismatch(value, expected, reason),
+            _ => node,
+        };
+        if self.ty(node) == Type::COMPTIME {
+            return self.not_a_value(node, reason);
+        }
+        let diagnostic = self.describe_mismatch(node, expected, reason);
+        let wanted = self.type_name(expected);
+        self.fail(match reason {
+            Reason::None => diagnostic,
+            Reason::Annotation(span) => diagnostic.related(span, "expected because of this type"),
+            Reason::Parameter(span) => diagnostic.related(span, format!("this parameter takes `{wanted}`")),
+            Reason::Result(span) => diagnostic.related(span, format!("the function returns `{wanted}`")),
+            Reason::Field(span) => diagnostic.related(span, format!("this holds `{wanted}`")),
+            Reason::Target(span) => diagnostic.related(span, format!("this has the type `{wanted}`")),
+            Reason::Handler(span) => diagnostic.related(span, format!("this gives `{wanted}` when it succeeds")),
+        })
+    }
+
+    fn describe_mismatch(&mut self, node: ExprId, expected: Type, reason: Reason) -> Diagnostic {
+        let (at, found, types) = (self.span(node), self.ty(node), self.types());
+        let (wanted, had) = (types.name(expected), types.name(found));
+        let inner = types.payload(expected).unwrap_or(expected);
+        if found.is_literal() && types.is_number(inner) {
+            return self.describe_literal(node, inner);
+        }
+        if types.is_number(found) && types.is_number(inner) {
+            let diagnostic = Diagnostic::new(Code::Narrowing, at, format!("expected `{wanted}`, found `{had}`"));
+            return self
+                .suggest_xx(diagnostic.label(format!("not every `{had}` fits in `{}`", types.name(inner))), node);
+        }
+        if found == Type::VOID {
+            return match reason {
+                Reason::Result(_) => Diagnostic::new(
+                    Code::MissingReturn,
+                    self.ending(node),
+                    format!("the function can end here without giving its `{wanted}`"),
+                )
+                .hint("end every path with a value or a `return`"),
+                Reason::Handler(_) => {
+                    Diagnostic::new(Code::BadHandler, at, format!("this handler must give a `{wanted}`, or leave"))
+                        .hint("end it with a value, or with `return`, `raise`, `break` or `continue`")
+                }
+                _ => Diagnostic::new(Code::TypeMismatch, at, format!("expected `{wanted}`, but this gives no value")),
+            };
+        }
+        if types.kind(inner) == TypeKind::Protocol {
+            return self.not_implemented(at, found, types.name(inner));
+        }
+        if let (Some(&Known::Tag(tag)), Some(tags)) = (self.known(node).map(|value| value.known()), types.tags(inner)) {
+            return self.not_in_set(at, tag, inner, tags.to_vec());
+        }
+        let diagnostic = Diagnostic::new(Code::TypeMismatch, at, format!("expected `{wanted}`, found `{had}`"));
+        let diagnostic = match [found, expected].map(|ty| types.declaration(ty).map(|declaration| declaration.span)) {
+            [Some(first), Some(second)] if wanted == had => {
+                diagnostic.related(first, "one type of this name").related(second, "another")
+            }
+            _ => diagnostic,
+        };
+        self.with_advice(diagnostic, node, expected)
+    }
+
+    fn with_advice(&mut self, diagnostic: Diagnostic, node: ExprId, expected: Type) -> Diagnostic {
+        let (at, found, types) = (self.span(node), self.ty(node), self.types());
+        let result_fails = |ty| types.signature(ty).map(|signature| types.failable(signature.result).is_some());
+        let (before, after) = (Span { end: at.start, ..at }, Span { start: at.end, ..at });
+        match (types.kind(found), types.kind(expected)) {
+            (TypeKind::Optional(_), _) if types.payload(expected).is_none() => diagnostic
+                .label("this may be null")
+                .hint("give a fallback with `??`, test it with `if value := …`, or insist with `!`"),
+            (TypeKind::Null, _) => diagnostic
+                .hint(format!("only pointers and optionals can be null; that would be `?{}`", types.name(expected))),
+            (TypeKind::Union, TypeKind::Any) => {
+                diagnostic.hint("an untagged union cannot be put into an `Any`; use one of its fields")
+            }
+            (TypeKind::Pointer(pointee), _) if pointee == expected => {
+                diagnostic.fix("read through the pointer", after, ".*")
+            }
+            (_, TypeKind::Pointer(pointee)) if pointee == found && self.is_place(node) => {
+                diagnostic.fix("take its address", before, "@")
+            }
+            _ if (result_fails(found), result_fails(expected)) == (Some(true), Some(false)) => diagnostic
+                .label("this can fail")
+                .hint("a caller through that type would never see the error; wrap it in a function that handles it"),
+            (TypeKind::Closure(_), TypeKind::Function(_)) => {
+                diagnostic.hint("a closure carries an environment, which a plain function pointer has no room for")
+            }
+            (_, TypeKind::Bool) if types.is_int(found) || found.is_literal() => {
+                diagnostic.hint("compare it, as in `… != 0`")
+            }
+            (TypeKind::Any, _) => self.suggest_xx(diagnostic, node),
+            _ if is_pointer(types, found) != is_pointer(types, expected) => diagnostic,
+            _ if self.convert(node, expected, Strength::Explicit).is_some() => self.suggest_xx(diagnostic, node),
+            _ => diagnostic,
+        }
+    }
+
+    fn describe_literal(&self, node: ExprId, ty: Type) -> Diagnostic {
+        let (at, name) = (self.span(node), self.type_name(ty));
+        let value = self.known(node).map_or(String::new(), |value| value.describe(&self.compiler.context.program));
+        let diagnostic = Diagnostic::new(Code::LiteralOutOfRange, at, format!("{value} does not fit in `{name}`"));
+        match self.types().int_range(ty) {
+            Some(_) if self.known_float(node).is_some_and(|value| value.fract() != 0.0) => {
+                diagnostic.label("this has a fraction").hint("use a float type, or cut the fraction off with `xx`")
+            }
+            Some((least, greatest)) => diagnostic
+                .label(format!("`{name}` holds {least} to {greatest}"))
+                .hint("use a wider type, or wrap it with `xx`"),
+            None => diagnostic.hint("use `f64`"),
+        }
+    }
+
+    fn suggest_xx(&self, diagnostic: Diagnostic, node: ExprId) -> Diagnostic {
+        let (at, text) = (self.span(node), self.text(self.span(node)));
+        let is_operand =
+            !matches!(self.form(node), Expr::Binary { .. } | Expr::Coalesce { .. } | Expr::Fallback { .. });
+        diagnostic.fix(
+            "convert it with `xx`",
+            at,
+            if is_operand { format!("xx {text}") } else { format!("xx ({text})") },
+        )
+    }
+
+    /// The closing brace of a block, or the whole of anything else.
+    fn ending(&self, node: ExprId) -> Span {
+        let span = self.span(node);
+        let is_block = matches!(self.form(node), Expr::Block { .. }) && self.text(span).ends_with('}');
+        if is_block { Span { start: span.end - 1, ..span } } else { span }
+    }
+
+    pub(super) fn not_implemented(&self, at: Span, ty: Type, protocol: String) -> Diagnostic {
+        let name = self.type_name(if ty == Type::INT_LITERAL { Type::S64 } else { ty });
+        Diagnostic::new(Code::NotImplemented, at, format!("{name} does not implement {protocol}"))
+            .hint(format!("add `impl {protocol} for {} {{ … }}`", name.trim_start_matches('*')))
+    }
+}

@@ -1,0 +1,114 @@
+//! `x!`, `x ?? y`, `x?.field` and `if value := x`.
+
+use super::convert::{Strength, is_pointer};
+use super::{Infer, Reason, SourceId, Want};
+use crate::queries::Entity;
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::{Binding, Code, Const, Diagnostic, Ident, LocalKind, Span, Type, TypeKind};
+
+impl Infer<'_, '_> {
+    /// The node as an optional, with its payload type. A pointer counts as one, since it may be null.
+    fn optional(&mut self, node: ExprId, operator: &str) -> Option<(ExprId, Type)> {
+        let node = self.as_operand(node);
+        let node = self.unnarrowed(node);
+        let ty = self.ty(node);
+        if let Some(payload) = self.types().payload(ty) {
+            return Some((node, payload));
+        }
+        if is_pointer(self.types(), ty) {
+            let optional = self.types_mut().optional(ty);
+            return Some((self.coerce(node, optional, Reason::None), ty));
+        }
+        if !self.is_poison(node) {
+            let title = format!("{operator} needs an optional, and this is `{}`", self.type_name(ty));
+            let diagnostic = Diagnostic::new(Code::BadOperands, self.span(node), title);
+            let is_failable = matches!(self.form(node), Expr::Unmarked { .. });
+            self.report(if is_failable {
+                diagnostic.hint("this can fail: use `try`, `catch` or `or`")
+            } else {
+                diagnostic
+            });
+        }
+        None
+    }
+
+    pub(super) fn unwrap(&mut self, at: Span, optional: SourceId) -> ExprId {
+        let node = self.value(optional, Want::Any);
+        match self.optional(node, "`!`") {
+            Some((optional, payload)) => self.add(at, payload, Expr::Unwrap { optional }),
+            None => self.poison(at),
+        }
+    }
+
+    pub(super) fn coalesce(&mut self, at: Span, left: SourceId, right: SourceId) -> ExprId {
+        let left = self.value(left, Want::Any);
+        self.coalesce_with(at, left, right)
+    }
+
+    pub(super) fn coalesce_with(&mut self, at: Span, left: ExprId, right: SourceId) -> ExprId {
+        let Some((optional, payload)) = self.optional(left, "`??`") else { return self.poison(at) };
+        let otherwise = self.perhaps(|this| this.value(right, Want::Hint(payload)));
+        let stays_optional = self.ty(otherwise) == Type::NULL || self.kind(otherwise) == self.kind(optional);
+        let otherwise = match self.convert(otherwise, payload, Strength::Implicit).filter(|_| !stays_optional) {
+            Some(converted) => converted,
+            None if stays_optional || self.types().payload(self.ty(otherwise)).is_some() => {
+                self.coerce(otherwise, self.ty(optional), Reason::None)
+            }
+            None => self.coerce(otherwise, payload, Reason::None),
+        };
+        self.add(at, self.ty(otherwise), Expr::Coalesce { optional, otherwise })
+    }
+
+    /// `base?.…`, where `rest` is what follows the dot. A result that is optional already is not wrapped again.
+    pub(super) fn optional_chain(
+        &mut self,
+        at: Span,
+        base: SourceId,
+        rest: impl FnOnce(&mut Self, ExprId) -> ExprId,
+    ) -> ExprId {
+        let base = self.value(base, Want::Any);
+        let Some((optional, payload)) = self.optional(base, "`?.`") else { return self.poison(at) };
+        let local = self.temporary(at, payload);
+        let condition = self.add(at, Type::BOOL, Expr::Present { local: Binding(local), optional });
+        let held = self.read(self.span(base), local);
+        let then = self.perhaps(|this| rest(this, held));
+        let then = self.unmarked(then);
+        let then = self.settle(then, Reason::None);
+        let ty = match self.kind(then) {
+            TypeKind::Error => return then,
+            TypeKind::Void | TypeKind::Never => {
+                return self.add(at, Type::VOID, Expr::If { condition, then, otherwise: None });
+            }
+            TypeKind::Optional(_) => self.ty(then),
+            _ => {
+                let payload = self.ty(then);
+                self.types_mut().optional(payload)
+            }
+        };
+        let (then, absent) = (self.coerce(then, ty, Reason::None), self.constant(at, ty, Const::ZERO));
+        self.add(at, ty, Expr::If { condition, then, otherwise: Some(absent) })
+    }
+
+    /// The condition `name := value`.
+    pub(super) fn present(&mut self, at: Span, name: Ident, value: SourceId) -> ExprId {
+        let node = self.expr(value, Want::Any);
+        let is_error = self.kind(node) == TypeKind::ErrorSet;
+        if is_error || self.types().failable(self.ty(node)).is_some_and(|(value, _)| value == Type::VOID) {
+            let declared = if is_error {
+                self.bind_value(at, name, node, LocalKind::Variable)
+            } else {
+                self.unpack(at, &[], name, node)
+            };
+            let error = self.local(name.span, name, Want::Any);
+            let has_failed = self.truth(error);
+            return self.after(&[declared], has_failed);
+        }
+        let node = self.unmarked(node);
+        let Some((optional, payload)) = self.optional(node, "a binding in a condition") else {
+            self.compiler.bind(self.env.scope, name, Entity::ERROR);
+            return self.poison(at);
+        };
+        let (_, local) = self.declare(name, payload, LocalKind::Variable);
+        self.add(at, Type::BOOL, Expr::Present { local: Binding(local), optional })
+    }
+}

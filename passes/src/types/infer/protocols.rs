@@ -1,0 +1,227 @@
+//! Uses of protocols: constraints, erasure, dynamic calls, and conversions through `Into`.
+
+use super::arguments::{Argument, Arguments};
+use super::{Infer, Reason, SourceId, Want};
+use crate::queries::{ConformanceId, Entity, ProtocolMember};
+use sx_ir::languages::dotted::Expr as Form;
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::{Code, Const, Diagnostic, Ident, Instance, Known, Part, Role, Span, Type, TypeKind};
+
+impl Infer<'_, '_> {
+    /// A protocol, or a parameterised one without its arguments, which stands for all its instances.
+    pub(super) fn protocol_family(&mut self, source: SourceId) -> Option<Const> {
+        let at = self.source_span(source);
+        let (family, _) = self.required(at, "a protocol", |this, _| this.value(source, Want::Any))?;
+        let is_protocol = match *family.known() {
+            Known::Type(ty) => self.types().kind(ty) == TypeKind::Protocol,
+            Known::Template(template) => matches!(self.compiler.definition(template).form(), Form::Protocol { .. }),
+            _ => false,
+        };
+        if !is_protocol {
+            let diagnostic = Diagnostic::new(Code::NotAType, at, format!("`{}` is not a protocol", self.text(at)));
+            self.report(
+                diagnostic
+                    .hint(format!("for any number of arguments of one type, write `..name: []{}`", self.text(at))),
+            );
+        }
+        is_protocol.then_some(family)
+    }
+
+    pub(super) fn family_name(&self, family: Const) -> String {
+        match *family.known() {
+            Known::Template(template) => self.compiler.items.defs[template].full_name.to_string(),
+            _ => family.describe(&self.compiler.context.program),
+        }
+    }
+
+    pub(super) fn require_protocol(&mut self, at: Span, ty: Type, family: Const, required: Span) -> bool {
+        let conforms = ty == Type::ERROR || self.compiler.protocol_of(ty, family, at, self.env.scope).is_some();
+        if !conforms {
+            self.report(self.not_implemented(at, ty, self.family_name(family)).related(required, "required here"));
+        }
+        conforms
+    }
+
+    /// The method of that name among the impls for `ty`.
+    pub(super) fn method_by_impl(&mut self, at: Span, ty: Type, name: Ident) -> Option<Entity> {
+        let conformances = self.compiler.conformances(ty, None, at, self.env.scope).into_iter();
+        let mut found: Vec<_> =
+            conformances.filter_map(|id| Some((id, self.compiler.impl_method(id, name.name)?))).collect();
+        // Inside an impl, its own protocol's method is the one that is meant.
+        if found.len() > 1
+            && let Some(own) = found.iter().position(|&(id, _)| self.is_inside(id))
+        {
+            found = vec![found.swap_remove(own)];
+        }
+        if found.len() > 1 {
+            let title = format!("`{}` has a method `{name}` in more than one impl", self.type_name(ty));
+            let diagnostic = Diagnostic::new(Code::AmbiguousName, name.span, title)
+                .hint("erase the value to the protocol that you mean, and call that");
+            let spans = found.iter().map(|&(id, _)| self.compiler.items.impls.conformances[id].span);
+            self.report(spans.fold(diagnostic, |diagnostic, span| diagnostic.related(span, "one is here")));
+            return Some(Entity::ERROR);
+        }
+        let (id, method) = found.pop()?;
+        Some(if self.is_sound(id) { method } else { Entity::ERROR })
+    }
+
+    fn is_inside(&self, id: ConformanceId) -> bool {
+        let scopes = &self.compiler.items.scopes;
+        std::iter::successors(Some(self.env.scope), |&scope| scopes[scope].parent)
+            .any(|scope| scope == self.compiler.items.impls.conformances[id].scope)
+    }
+
+    /// The node as a value of `protocol`. A place or a pointer is borrowed, and anything else is copied.
+    pub(super) fn erase(&mut self, node: ExprId, protocol: Type) -> Option<ExprId> {
+        let at = self.span(node);
+        if matches!(self.ty(node), Type::NULL | Type::COMPTIME) {
+            return None;
+        }
+        let node = self.settle(node, Reason::None);
+        let (ty, scope) = (self.ty(node), self.env.scope);
+        let of_pointee = self
+            .types()
+            .pointee(ty)
+            .and_then(|pointee| self.compiler.conformances(pointee, Some(protocol), at, scope).pop());
+        let (id, pointer) = match of_pointee {
+            Some(id) => (id, node),
+            None => {
+                let id = self.compiler.conformances(ty, Some(protocol), at, scope).pop()?;
+                let is_pack_element =
+                    self.variable_of(node).is_some_and(|id| self.compiler.items.variables[id].is_pack_element);
+                let pointer_type = self.types_mut().pointer(ty);
+                let is_borrowed = self.is_place(node) && !is_pack_element;
+                (
+                    id,
+                    if is_borrowed {
+                        self.address_of(at, node)
+                    } else {
+                        self.add(at, pointer_type, Expr::Allocate { value: node })
+                    },
+                )
+            }
+        };
+        let Some(table) = self.table(id) else { return Some(self.poison(at)) };
+        let pointer = self.coerce(pointer, Type::RAW_POINTER, Reason::None);
+        Some(self.add_over(&[pointer], at, protocol, Expr::Erase { pointer, table }))
+    }
+
+    pub(super) fn required_field(&mut self, at: Span, receiver: ExprId, name: Ident) -> Option<ExprId> {
+        let protocol = self.ty(receiver);
+        let position = self.compiler.position_of(protocol, name.name)?;
+        let ProtocolMember::Field(_, ty) = self.compiler.nominal(protocol).protocol_members[position] else {
+            return None;
+        };
+        let (pointer_type, slot) = (self.types_mut().pointer(ty), Part { index: position as u32, name: name.name });
+        let pointer = self.add(at, pointer_type, Expr::RequiredField { receiver, slot });
+        Some(self.add(at, ty, Expr::Deref { pointer }))
+    }
+
+    pub(super) fn dispatch(
+        &mut self,
+        at: Span,
+        receiver: ExprId,
+        position: usize,
+        method: Instance,
+        mut args: Arguments,
+    ) -> ExprId {
+        let (receiver, function) = (self.through_pointer(receiver), self.compiler.context.program.functions[method]);
+        let Some(header) = self.compiler.header(method) else { return self.abandon(at, &args) };
+        if !self.can_dispatch(&header) {
+            let title = format!(
+                "`{}` cannot be called on a protocol value, since its signature needs to know `Self`",
+                function.name
+            );
+            let diagnostic = Diagnostic::new(Code::OutsideProtocol, at, title).related(function.span, "declared here");
+            return self
+                .fail(diagnostic.hint("call it on the concrete type, for instance in a generic with `$T/Protocol`"));
+        }
+        if !self.has_arity(at, function.name.as_str(), function.span, header.arity(), &args) {
+            return self.abandon(at, &args);
+        }
+        let defaults = self.compiler.items.instances[method].source.as_ref().map(|source| source.code.env.clone());
+        for (param, argument) in header.params.iter().zip(&mut args.items) {
+            if self.is_self(param.ty) {
+                *argument = Argument::Node(self.self_argument(*argument, self.ty(receiver), param.name.span));
+            }
+        }
+        let nodes = self.bind_arguments(at, &header, defaults.as_ref(), &args);
+        let name = function.name.as_str().rsplit('.').next().unwrap_or_default();
+        let (slot, list) =
+            (Part { index: position as u32, name: sx_ir::Name::new(name) }, self.draft.tree.list(&nodes));
+        let call = self.add_over(&nodes, at, header.result, Expr::Dispatch { receiver, slot, args: list });
+        self.after(&args.setup, call)
+    }
+
+    /// In a dynamic call, a `Self` is passed by its address.
+    fn self_argument(&mut self, argument: Argument, protocol: Type, declared: Span) -> ExprId {
+        let node = self.argument_value(argument, Want::Any);
+        let node = self.settle(node, Reason::None);
+        let at = self.span(node);
+        if !self.require_protocol(at, self.ty(node), Const::of_type(protocol), declared) {
+            return self.poison(at);
+        }
+        let value = self.through_pointer(node);
+        let pointer = if self.ty(value) == protocol { self.part(at, value, 0) } else { self.address_of(at, value) };
+        self.coerce(pointer, Type::RAW_POINTER, Reason::None)
+    }
+
+    /// `xx` where no built-in conversion applies.
+    pub(super) fn convert_by_into(&mut self, at: Span, node: ExprId, target: Type) -> ExprId {
+        if self.types().kind(target) == TypeKind::Protocol || self.ty(node) == Type::COMPTIME {
+            return self.mismatch(node, target, Reason::None);
+        }
+        let (node, target_node) = (self.settle(node, Reason::None), self.type_node(at, target));
+        let into = self.call_role(at, Role::Into, &[target_node]);
+        let (source, Some(into)) = (self.ty(node), self.known(into).and_then(Const::as_type)) else {
+            return self.poison(at);
+        };
+        let all = self.compiler.conformances(source, Some(into), at, self.env.scope);
+        let (module, impls) =
+            (self.compiler.items.scopes[self.env.scope].module, &self.compiler.items.impls.conformances);
+        let visible: Vec<_> =
+            all.iter().copied().filter(|&id| self.compiler.modules.reaches(module, impls[id].module)).collect();
+        let pair = format!("from `{}` to `{}`", self.type_name(source), self.type_name(target));
+        let module_of = |id: ConformanceId| self.compiler.context.program.module_names[impls[id].module];
+        let diagnostic = match visible[..] {
+            _ if source == Type::ERROR => return node,
+            [id] if self.is_inside(id) => Diagnostic::new(Code::BadInto, at, format!("recursive xx conversion {pair}"))
+                .label("this is the conversion that is being defined"),
+            [id] => {
+                let method = self
+                    .compiler
+                    .impl_method(id, sx_ir::Name::new("convert"))
+                    .filter(|_| self.is_sound(id))
+                    .unwrap_or(Entity::ERROR);
+                let callee = self.entity(at, Ident { name: sx_ir::Name::EMPTY, span: at }, method, Want::Any);
+                return self.call_node(at, callee, Arguments::default().with_receiver(node), Want::Any);
+            }
+            [] => {
+                let diagnostic = Diagnostic::new(Code::BadConversion, at, format!("no visible xx conversion {pair}"));
+                match all.first() {
+                    Some(&id) => {
+                        diagnostic.hint(format!("`{}` has one, but this file does not import it", module_of(id)))
+                    }
+                    None if self.types().payload(source).is_some() => {
+                        diagnostic.hint("it may be null: unwrap it first, with `!` or `??`")
+                    }
+                    None => diagnostic.hint(format!(
+                        "define one with `impl Into({}) for {} {{ convert :: … }}`",
+                        self.type_name(target),
+                        self.type_name(source)
+                    )),
+                }
+            }
+            _ => {
+                let modules: Vec<_> = visible.iter().map(|&id| format!("`{}`", module_of(id))).collect();
+                let diagnostic = Diagnostic::new(
+                    Code::BadInto,
+                    at,
+                    format!("the xx conversion {pair} is defined in both {}", modules.join(" and ")),
+                );
+                visible.iter().fold(diagnostic, |diagnostic, &id| diagnostic.related(impls[id].span, "one impl"))
+            }
+        };
+        self.fail(diagnostic)
+    }
+}
