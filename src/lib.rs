@@ -1,4 +1,45 @@
-//! The `sx` command.
+//! The `sx` command: its arguments, the world outside the passes, and what the user gets to read.
 
-pub mod c_interface;
-pub mod diagnostics;
+mod c_interface;
+mod cli;
+mod commands;
+mod compilation;
+mod crash;
+mod diagnostics;
+mod foreign;
+mod host;
+mod output;
+
+use cli::{Cli, Command};
+use std::process::ExitCode;
+
+/// Why a command stopped early. The user has been told by the time that one exists. It is also the exit status.
+#[derive(Clone, Copy)]
+enum Stop {
+    Failed = 1,
+    BadUsage = 2,
+    InternalError = 70,
+}
+
+pub fn main() -> ExitCode {
+    let Cli { command, dump, message_format: format } = Cli::from_process();
+    crash::report_panics(format);
+    let outcome = match &command {
+        Command::Run(args) => crash::on_large_stack(|| commands::load(args, &dump, format))
+            .map(|program| program.run(&commands::program_arguments(args))),
+        Command::Build(args) => crash::on_large_stack(|| commands::build(args, &dump, format)),
+        Command::Check(args) => crash::on_large_stack(|| commands::check(args, &dump, format)),
+        Command::Dump(args) => crash::on_large_stack(|| commands::dump(args, &dump, format)),
+        Command::Passes => commands::passes(format),
+    };
+    outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)
+}
+
+impl Stop {
+    /// Tells the user a reason that concerns no place in the program.
+    fn because(self, reason: impl ToString, format: diagnostics::MessageFormat) -> Self {
+        let diagnostic = sx_ir::Diagnostic::new(sx_ir::Code::BuildFailed, sx_ir::Span::NONE, reason.to_string());
+        diagnostics::report(&[diagnostic], &sx_ir::Sources::default(), format);
+        self
+    }
+}

@@ -10,12 +10,9 @@ use annotate_snippets::Renderer;
 use std::io::{self, IsTerminal, Write};
 use sx_ir::{Diagnostic, Origin, Sources, Span};
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 pub enum MessageFormat {
-    /// With excerpts of the source
-    #[default]
     Human,
-    /// One JSON object a line
     Json,
 }
 

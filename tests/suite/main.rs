@@ -5,4 +5,8 @@
 mod support;
 
 mod case_format;
+mod cli;
+mod dumps;
+mod examples;
+mod linking;
 mod project;

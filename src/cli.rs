@@ -1,0 +1,238 @@
+//! The command line. The doc comments here are the text of `--help`.
+
+use crate::diagnostics::MessageFormat;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use sx_backend::{Format, Opt};
+use sx_ir::Target;
+use sx_passes::{DEFAULT_COMPTIME_LIMIT, PASSES};
+
+const DUMP_USAGE: &str = "sx --dump-pass=<N> [OPTIONS] <FILE>";
+
+const EXAMPLES: &str = "Examples:
+  sx run hello.sx                  Compile and run, leaving no file behind
+  sx build hello.sx --opt 2        Make the optimised program ./hello
+  sx --dump-pass=3 hello.sx        Show the program after the third pass
+  sx --dump-pass=all --dump-fn main hello.sx
+                                   Follow one function through every pass
+
+The exit status is 1 for a rejected program and 2 for bad usage. `sx run` exits with the program's status.";
+
+const RUN_EXAMPLES: &str = "Examples:
+  sx run hello.sx
+  sx run --opt 2 count.sx -- --lines notes.txt";
+
+const BUILD_EXAMPLES: &str = "Examples:
+  sx build hello.sx
+  sx build game.sx --opt 2 --cpu native -L vendor/lib -o out/game
+  sx build hello.sx --emit asm -o -
+  sx build hello.sx --target linux-arm --emit obj";
+
+const CHECK_EXAMPLES: &str = "Examples:
+  sx check hello.sx
+  sx check --message-format json hello.sx";
+
+/// The compiler for the sx systems language
+#[derive(Parser)]
+#[command(name = "sx", version, after_help = EXAMPLES, args_override_self = true)]
+#[command(override_usage = format!("sx <COMMAND> [OPTIONS] <FILE>\n       {DUMP_USAGE}"))]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// How errors and warnings are written to stderr; json gives one object a line
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+    #[command(flatten)]
+    pub dump: DumpArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile a program in memory and run it
+    #[command(after_help = RUN_EXAMPLES)]
+    Run(RunArgs),
+    /// Compile a program to an executable
+    #[command(after_help = BUILD_EXAMPLES)]
+    Build(BuildArgs),
+    /// Report errors and warnings, without generating code or calling C
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check(CompileArgs),
+    /// List the compiler's passes
+    Passes,
+    /// Show the program after a pass
+    #[command(hide = true, override_usage = DUMP_USAGE)]
+    Dump(CompileArgs),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Looking inside")]
+pub struct DumpArgs {
+    /// Print the program after a pass: a number or a name from `sx passes`, or `all`
+    #[arg(long, global = true, value_name = "N", value_parser = passes_named)]
+    pub dump_pass: Option<RangeInclusive<usize>>,
+    /// Include the library's code in the dump
+    #[arg(long, global = true)]
+    pub dump_std: bool,
+    /// Narrow the dump to the functions with this name
+    #[arg(long, global = true, value_name = "NAME")]
+    pub dump_fn: Option<String>,
+}
+
+#[derive(Args)]
+pub struct CompileArgs {
+    /// The source file that holds `main`
+    pub file: PathBuf,
+    /// How much to optimise: 0 or none, 1 or less, 2 or default, 3 or aggressive
+    #[arg(long, value_name = "LEVEL", default_value = "0", value_parser = opt_named)]
+    pub opt: Opt,
+    /// Whether bad indexes, null pointers and the like trap [default: on at --opt 0, else off]
+    #[arg(long, value_name = "on|off", hide_possible_values = true)]
+    pub checks: Option<Switch>,
+    /// Record the return traces of errors in optimised code too
+    #[arg(long)]
+    pub release_traces: bool,
+    /// A triple, or one of linux, linux-arm, macos, macos-x86, windows, wasm [default: this machine]
+    #[arg(long, value_parser = Target::named)]
+    pub target: Option<Target>,
+    /// The processor to generate code for, or `native` for this one [default: generic]
+    #[arg(long, value_name = "NAME")]
+    pub cpu: Option<String>,
+    /// How many steps one run of compile-time code may take
+    #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_COMPTIME_LIMIT)]
+    pub comptime_limit: u64,
+    /// Print how long each pass took, to stderr
+    #[arg(long)]
+    pub time: bool,
+    /// Look for C libraries in this folder too
+    #[arg(short = 'L', value_name = "DIR", help_heading = "Linking")]
+    pub library_paths: Vec<PathBuf>,
+    /// More arguments for the linker, split as a shell would
+    #[arg(long, value_name = "FLAGS", allow_hyphen_values = true, value_parser = words, help_heading = "Linking")]
+    lflags: Vec<Words>,
+}
+
+#[derive(Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    pub compile: CompileArgs,
+    /// Arguments for the program; put `--` before them
+    pub args: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct BuildArgs {
+    /// Where to write the result; `-` with --emit is stdout [default: the file's stem, in the working directory]
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    /// Write LLVM IR, assembly or an object file in place of an executable
+    #[arg(long, value_name = "KIND")]
+    pub emit: Option<Emit>,
+    #[command(flatten)]
+    pub compile: CompileArgs,
+    /// The C compiler to link with [default: cc]
+    #[arg(long, value_name = "PROGRAM", help_heading = "Linking")]
+    pub linker: Option<PathBuf>,
+    /// The root folder of the target's libraries
+    #[arg(long, value_name = "DIR", help_heading = "Linking")]
+    pub sysroot: Option<PathBuf>,
+    /// After linking, make this Apple .app or Android .apk
+    #[arg(long, visible_alias = "apk", value_name = "PATH", conflicts_with = "emit", help_heading = "Linking")]
+    pub bundle: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Emit {
+    Llvm,
+    Asm,
+    Obj,
+}
+
+impl From<Emit> for Format {
+    fn from(emit: Emit) -> Self {
+        match emit {
+            Emit::Llvm => Self::Llvm,
+            Emit::Asm => Self::Assembly,
+            Emit::Obj => Self::Object,
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Words(Vec<String>);
+
+impl CompileArgs {
+    pub fn link_flags(&self) -> Vec<String> {
+        self.lflags.iter().flat_map(|words| words.0.clone()).collect()
+    }
+}
+
+impl Cli {
+    /// Ends the process after bad usage, `--help` or `--version`.
+    pub fn from_process() -> Self {
+        let cli = Self::from_words(std::env::args_os().collect()).unwrap_or_else(|error| error.exit());
+        let needs_a_pass = cli.dump.dump_std || cli.dump.dump_fn.is_some() || matches!(cli.command, Command::Dump(_));
+        if needs_a_pass && cli.dump.dump_pass.is_none() {
+            let message = "say which pass to dump, with `--dump-pass=N`";
+            Self::command().error(ErrorKind::MissingRequiredArgument, message).exit();
+        }
+        cli
+    }
+
+    /// `sx --dump-pass=N FILE` names no command, and is read as the hidden one. If a bare file were an argument of
+    /// `sx` itself, a misspelt command would pass for one.
+    fn from_words(mut words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let mut error = match Self::try_parse_from(&words) {
+            Ok(cli) => return Ok(cli),
+            Err(error) => error,
+        };
+        let starts_with = |word: &OsString, text: &str| word.as_encoded_bytes().starts_with(text.as_bytes());
+        let opens_with_flag = words.get(1).is_some_and(|word| starts_with(word, "-"));
+        let asks_for_dump = opens_with_flag && words.iter().any(|word| starts_with(word, "--dump-"));
+        let lacks_command = [ErrorKind::InvalidSubcommand, ErrorKind::MissingSubcommand, ErrorKind::UnknownArgument];
+        if asks_for_dump && lacks_command.contains(&error.kind()) {
+            words.insert(1, "dump".into());
+            return Self::try_parse_from(words);
+        }
+        if let Some(ContextValue::String(file)) = error.get(ContextKind::InvalidSubcommand)
+            && file.ends_with(".sx")
+        {
+            let tip = format!("use `sx run {file}` or `sx build {file}`");
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+        }
+        Err(error)
+    }
+}
+
+/// Indexes into `PASSES`.
+fn passes_named(name: &str) -> Result<RangeInclusive<usize>, String> {
+    if name == "all" {
+        return Ok(0..=PASSES.len() - 1);
+    }
+    let numbered = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+    let index = numbered.filter(|&index| index < PASSES.len()).or(PASSES.iter().position(|pass| pass.name == name));
+    let advice = || format!("give a number from 1 to {}, a name that `sx passes` lists, or `all`", PASSES.len());
+    index.map(|index| index..=index).ok_or_else(advice)
+}
+
+fn opt_named(name: &str) -> Result<Opt, &'static str> {
+    match name {
+        "0" | "none" => Ok(Opt::None),
+        "1" | "less" => Ok(Opt::Less),
+        "2" | "default" => Ok(Opt::Default),
+        "3" | "aggressive" => Ok(Opt::Aggressive),
+        _ => Err("give 0, 1, 2 or 3, or none, less, default or aggressive"),
+    }
+}
+
+fn words(text: &str) -> Result<Words, &'static str> {
+    shlex::split(text).map(Words).ok_or("a quote is not closed")
+}

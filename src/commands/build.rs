@@ -1,0 +1,96 @@
+//! `sx build`: compiles the program to an executable, or to the file that `--emit` asks for.
+
+use super::host_with_c;
+use crate::cli::{BuildArgs, DumpArgs, Emit};
+use crate::compilation::Compilation;
+use crate::diagnostics::MessageFormat;
+use crate::foreign::{self, Needs};
+use crate::host::System;
+use crate::{Stop, output};
+use std::path::{Path, PathBuf};
+use sx_backend::{Error, LinkSettings, Opt, Settings};
+use sx_ir::Os;
+
+pub fn build(args: &BuildArgs, dump: &DumpArgs, format: MessageFormat) -> Result<(), Stop> {
+    let is_stdout_taken = args.output.as_deref() == Some(Path::new("-"));
+    if is_stdout_taken && args.emit.is_none() {
+        return Err(Stop::BadUsage.because("an executable cannot go to stdout; name a file, or add `--emit`", format));
+    }
+    let host = System { is_stdout_taken, ..host_with_c(&args.compile) };
+    let mut compilation = Compilation::new(&args.compile, dump, format, host)?;
+    add_paths(&mut compilation, args);
+    let reachable = compilation.lower()?;
+    // Once more, since the command line overrides what the program has set.
+    add_paths(&mut compilation, args);
+
+    let needs = Needs::of(compilation.program(), reachable);
+    let settings = Settings { debug_info: args.compile.opt == Opt::None, ..compilation.backend_settings() };
+    let generate = |compilation: &mut Compilation, kind: Emit| {
+        compilation.step("llvm", &needs, |program| sx_backend::emit(program, reachable, &settings, kind.into()))
+    };
+    match args.emit {
+        Some(kind) if is_stdout_taken => output::print(&generate(&mut compilation, kind)?, format)?,
+        Some(kind) => {
+            let bytes = generate(&mut compilation, kind)?;
+            let path = output_path(&mut compilation, args)?;
+            output::replace(&path, &bytes)
+                .map_err(|cause| Stop::Failed.because(Error::Write { path, cause }, format))?;
+        }
+        None => {
+            let objects =
+                compilation.step("llvm", &needs, |program| sx_backend::objects(program, reachable, &settings))?;
+            let link = link_settings(&mut compilation, args, &needs)?;
+            compilation.step("link", &needs, |program| sx_backend::link(&objects, &program.target, &link))?;
+            compilation.add_setting("binary_path", &link.output);
+            compilation.run_post_link()?;
+        }
+    }
+    compilation.print_timings();
+    Ok(())
+}
+
+fn add_paths(compilation: &mut Compilation, args: &BuildArgs) {
+    for (key, path) in [("output_path", &args.output), ("bundle_path", &args.bundle)] {
+        path.iter().for_each(|path| compilation.add_setting(key, path));
+    }
+}
+
+/// `-o`, or else the program's own choice, or else the file's stem.
+fn output_path(compilation: &mut Compilation, args: &BuildArgs) -> Result<PathBuf, Stop> {
+    let extension = match (args.emit, compilation.program().target.os) {
+        (Some(Emit::Llvm), _) => "ll",
+        (Some(Emit::Asm), _) => "s",
+        (Some(Emit::Obj), _) => "o",
+        (None, Os::Windows) => "exe",
+        (None, Os::Wasm) => "js",
+        (None, _) => "",
+    };
+    let chosen = compilation.settings("output_path").pop().filter(|path| !path.is_empty());
+    let path = match chosen.map(PathBuf::from) {
+        Some(executable) if args.output.is_none() && args.emit.is_some() => executable.with_extension(extension),
+        Some(path) => path,
+        None => Path::new(args.compile.file.file_stem().unwrap_or_default()).with_added_extension(extension),
+    };
+    let prepared = output::prepare(&path, &compilation.program().sources);
+    prepared.map_err(|reason| Stop::Failed.because(reason, compilation.format))
+}
+
+fn link_settings(compilation: &mut Compilation, args: &BuildArgs, needs: &Needs) -> Result<LinkSettings, Stop> {
+    let target = &compilation.program().target;
+    let (is_apple, is_wasm) = (target.is_apple(), target.os == Os::Wasm);
+    let mut flags = compilation.link_flags();
+    // The bundler embeds frameworks from the folders that the linker searches.
+    foreign::values_of("-F", &flags).for_each(|folder| compilation.add_setting("framework_path", folder));
+    for (applies, key, option) in [(is_apple, "framework", "-framework"), (is_wasm, "wasm_shell", "--shell-file")] {
+        let values = compilation.settings(key).into_iter().filter(|_| applies);
+        flags.extend(values.flat_map(|value| [option.into(), value.to_string_lossy().into_owned()]));
+    }
+    Ok(LinkSettings {
+        output: output_path(compilation, args)?,
+        libraries: needs.libraries(),
+        search_paths: foreign::search_paths(&args.compile.library_paths, &flags),
+        flags,
+        linker: args.linker.clone(),
+        sysroot: args.sysroot.clone(),
+    })
+}

@@ -1,0 +1,179 @@
+//! One run of the compiler, and all that it tells the user on the way: dumps, diagnostics and timings.
+
+use crate::cli::{CompileArgs, DumpArgs, Switch};
+use crate::diagnostics::{self, MessageFormat};
+use crate::foreign::{self, Needs};
+use crate::host::System;
+use crate::{Stop, crash, output};
+use std::ffi::{OsStr, OsString};
+use std::ops::RangeInclusive;
+use std::os::unix::ffi::OsStrExt;
+use std::time::{Duration, Instant};
+use sx_backend::{Error, Opt, Settings};
+use sx_ir::{Bytes, Diagnostic, Program, Reachable, Target};
+use sx_passes::{Compiler, DumpRequest, Mode, Options, PASSES};
+
+/// The compiler and its results are leaked: the process ends soon after, and freeing them piece by piece takes time.
+pub struct Compilation<'a> {
+    pub args: &'a CompileArgs,
+    pub format: MessageFormat,
+    compiler: &'static mut Compiler<'static>,
+    dumped: Option<RangeInclusive<usize>>,
+    started: Instant,
+    /// How long each step after the passes took.
+    steps: Vec<(&'static str, Duration)>,
+}
+
+impl<'a> Compilation<'a> {
+    pub fn new(args: &'a CompileArgs, dump: &DumpArgs, format: MessageFormat, host: System) -> Result<Self, Stop> {
+        let started = Instant::now();
+        let target = args.target.clone().map_or_else(Target::host, Ok);
+        let target = target.map_err(|reason| Stop::Failed.because(reason, format))?;
+        if let Some(cpu) = &args.cpu {
+            sx_backend::check_cpu(&target, cpu).map_err(|reason| Stop::BadUsage.because(reason, format))?;
+        }
+        let is_debug = args.opt == Opt::None;
+        let options = Options {
+            target: target.clone(),
+            mode: Mode {
+                checks: args.checks.map_or(is_debug, |checks| checks == Switch::On),
+                traces: is_debug || args.release_traces,
+            },
+            comptime_limit: args.comptime_limit,
+            dump: dump.dump_pass.clone().map(|passes| DumpRequest {
+                passes,
+                with_library: dump.dump_std,
+                function: dump.dump_fn.clone(),
+            }),
+            time: args.time,
+            verify: std::env::var_os("SX_VERIFY").is_some_and(|value| value == "1"),
+        };
+        let compiler = Box::leak(Box::new(Compiler::new(Box::leak(Box::new(host)), options)));
+        let mut this = Self { args, format, compiler, dumped: dump.dump_pass.clone(), started, steps: Vec::new() };
+        this.add_setting("target_triple", target.triple);
+        for flag in args.link_flags() {
+            this.add_setting("link_flag", flag);
+        }
+        Ok(this)
+    }
+
+    pub fn program(&self) -> &Program {
+        self.compiler.program()
+    }
+
+    /// Adds to the settings that compile-time code reads and writes through `BuildOptions`.
+    pub fn add_setting(&mut self, key: &str, value: impl AsRef<OsStr>) {
+        self.compiler.build_settings().entries.push((key.into(), Bytes::new(value.as_ref().as_bytes())));
+    }
+
+    /// The values given for a key, oldest first.
+    pub fn settings(&mut self, key: &str) -> Vec<OsString> {
+        let entries = self.compiler.build_settings().entries.iter().filter(|(other, _)| other == key);
+        entries.map(|(_, value)| OsStr::from_bytes(value.as_slice()).into()).collect()
+    }
+
+    /// Those of `--lflags`, then the program's own.
+    pub fn link_flags(&mut self) -> Vec<String> {
+        self.settings("link_flag").iter().map(|flag| flag.to_string_lossy().into_owned()).collect()
+    }
+
+    pub fn backend_settings(&self) -> Settings {
+        Settings { opt: self.args.opt, cpu: self.args.cpu.clone(), ..Settings::default() }
+    }
+
+    pub fn check(&mut self) -> Result<(), Stop> {
+        let is_sound = self.compiler.check(&self.args.file);
+        self.print_dumps(false)?;
+        self.conclude(is_sound.then_some(()))
+    }
+
+    /// Runs every pass.
+    pub fn lower(&mut self) -> Result<&'static Reachable, Stop> {
+        let reachable = self.run_passes();
+        self.print_dumps(reachable.is_some())?;
+        self.conclude(reachable)
+    }
+
+    /// Runs the passes that the dumps need. The errors of later passes do not count.
+    pub fn dump(&mut self) -> Result<(), Stop> {
+        self.compiler.stop_after_dumps();
+        self.run_passes();
+        let mut diagnostics = self.compiler.take_diagnostics();
+        let has_errors = diagnostics.iter().any(Diagnostic::is_error);
+        let is_complete = self.print_dumps(!has_errors)?;
+        diagnostics.retain(|diagnostic| !is_complete || !diagnostic.is_error());
+        self.report(&diagnostics);
+        if is_complete { Ok(()) } else { Err(Stop::Failed) }
+    }
+
+    pub fn run_post_link(&mut self) -> Result<(), Stop> {
+        let has_succeeded = self.compiler.run_post_link();
+        self.conclude(has_succeeded.then_some(()))
+    }
+
+    fn run_passes(&mut self) -> Option<&'static Reachable> {
+        let reachable = self.compiler.check(&self.args.file).then(|| self.compiler.lower()).flatten();
+        Some(Box::leak(Box::new(reachable?)))
+    }
+
+    /// Returns whether every dump was there. In a sound program, a pass that never ran had nothing to work on.
+    fn print_dumps(&self, is_sound: bool) -> Result<bool, Stop> {
+        let mut separator = "";
+        for index in self.dumped.clone().into_iter().flatten() {
+            let Some(text) = self.compiler.dump(index).or_else(|| is_sound.then(String::new)) else { return Ok(false) };
+            let pass = &PASSES[index];
+            let dump = format!("{separator}// pass {}, {}: {}\n{text}", index + 1, pass.name, pass.summary);
+            output::print(dump.as_bytes(), self.format)?;
+            separator = "\n";
+        }
+        Ok(true)
+    }
+
+    /// Reports what the compiler has found since the last report.
+    fn conclude<T>(&mut self, result: Option<T>) -> Result<T, Stop> {
+        let diagnostics = self.compiler.take_diagnostics();
+        self.report(&diagnostics);
+        match result {
+            Some(result) => Ok(result),
+            None if diagnostics.iter().any(Diagnostic::is_error) => Err(Stop::Failed),
+            None => Err(self.internal_error(None, "compilation stopped without an error to show")),
+        }
+    }
+
+    fn report(&self, diagnostics: &[Diagnostic]) {
+        diagnostics::report(diagnostics, &self.program().sources, self.format);
+    }
+
+    fn internal_error(&self, activity: Option<&str>, cause: &str) -> Stop {
+        Stop::InternalError.because(crash::internal_error(activity, cause), self.format)
+    }
+
+    /// Runs a step of the back end, and times it. A failure is reported, at the declarations to blame if there are any.
+    pub fn step<T>(
+        &mut self,
+        name: &'static str,
+        needs: &Needs,
+        step: impl FnOnce(&Program) -> Result<T, Error>,
+    ) -> Result<T, Stop> {
+        let started = Instant::now();
+        let result = step(self.program());
+        self.steps.push((name, started.elapsed()));
+        result.map_err(|error| match error {
+            Error::Internal(cause) => self.internal_error(Some(&format!("step `{name}`")), &cause),
+            _ => {
+                self.report(&foreign::explain(&error, needs));
+                Stop::Failed
+            }
+        })
+    }
+
+    pub fn print_timings(&self) {
+        if !self.args.time {
+            return;
+        }
+        let passes = PASSES.iter().map(|pass| pass.name).zip(self.compiler.timings().iter().copied());
+        let rows = passes.chain(self.steps.iter().copied()).chain([("total", self.started.elapsed())]);
+        let rows = rows.map(|(name, time)| format!("{name:<22}{:>10.3} ms\n", time.as_secs_f64() * 1000.0));
+        eprint!("{}", rows.collect::<String>());
+    }
+}

@@ -1,0 +1,95 @@
+//! What a program needs from C, so that `sx run` loads what `sx build` links, and a lack is shown where it is declared.
+
+use indexmap::IndexSet;
+use std::path::{Path, PathBuf};
+use sx_backend::{Error, Library};
+use sx_ir::{Code, Diagnostic, Foreign, Linkage, Program, Reachable, Span, Symbol};
+
+pub struct Needs {
+    /// The C functions and variables that the program reaches, in the order of their libraries' declarations.
+    foreign: Vec<(Foreign, Span)>,
+}
+
+impl Needs {
+    pub fn of(program: &Program, reachable: &Reachable) -> Self {
+        let in_code = reachable.functions.iter().flat_map(|function| function.symbols());
+        let in_data = reachable.data.iter().flat_map(|&data| &program.data[data].pointers).map(|(_, to)| to.base);
+        let declaration = |symbol| match symbol {
+            Symbol::Function(instance) => Some((program.functions[instance].linkage, program.functions[instance].span)),
+            Symbol::Global(global) => Some((program.globals[global].linkage, program.globals[global].span)),
+            Symbol::Data(_) | Symbol::String(_) => None,
+        };
+        let foreign = in_code.chain(in_data).filter_map(|symbol| match declaration(symbol)? {
+            (Linkage::Foreign(foreign), span) => Some((foreign, span)),
+            _ => None,
+        });
+        let mut foreign: Vec<_> = foreign.collect();
+        foreign.sort_by_key(|&(foreign, span)| (foreign.library_span, span));
+        foreign.dedup();
+        Self { foreign }
+    }
+
+    /// The names given to `#library`, each once.
+    pub fn libraries(&self) -> Vec<String> {
+        let names: IndexSet<_> = self.foreign.iter().map(|(foreign, _)| foreign.library).collect();
+        names.iter().map(ToString::to_string).collect()
+    }
+
+    /// Loads the declared libraries, and those that the linker's flags name.
+    pub fn load(&self, directories: &[PathBuf], flags: &[String]) -> Result<Vec<Library>, Error> {
+        let directories = search_paths(directories, flags);
+        let names = self.libraries().into_iter().chain(values_of("-l", flags));
+        let named = names.map(|name| sx_backend::load_library(&name, &directories));
+        let files = flags.iter().filter(|flag| is_library_file(flag));
+        named.chain(files.map(|file| sx_backend::load_library(&format!(":{file}"), &[".".into()]))).collect()
+    }
+}
+
+/// The folders of `-L`, whether given to `sx` or among the linker's flags.
+pub fn search_paths(directories: &[PathBuf], flags: &[String]) -> Vec<PathBuf> {
+    directories.iter().cloned().chain(values_of("-L", flags).map(PathBuf::from)).collect()
+}
+
+/// The values of an option that is written `-Xvalue` or `-X value`.
+pub fn values_of(option: &str, flags: &[String]) -> impl Iterator<Item = String> {
+    flags.iter().enumerate().filter_map(move |(index, flag)| match flag.strip_prefix(option)? {
+        "" => flags.get(index + 1).cloned(),
+        value => Some(value.into()),
+    })
+}
+
+fn is_library_file(flag: &str) -> bool {
+    let extension = Path::new(flag).extension().unwrap_or_default();
+    !flag.starts_with('-') && ["a", "so", "dylib"].iter().any(|&library| extension == library)
+}
+
+/// The back end's error as diagnostics, located where a declaration is to blame.
+pub fn explain(error: &Error, needs: &Needs) -> Vec<Diagnostic> {
+    let unlocated = |code, error: &Error| Diagnostic::new(code, Span::NONE, error.to_string());
+    match error {
+        Error::MissingLibrary { name, reason } => {
+            let declared = needs.foreign.iter().find(|(foreign, _)| foreign.library.as_str() == name);
+            let span = declared.map_or(Span::NONE, |(foreign, _)| foreign.library_span);
+            let diagnostic = Diagnostic::new(Code::MissingLibrary, span, error.to_string());
+            let advice = "install its development package, or name the folder that holds it with `-L`";
+            vec![if reason.is_none() { diagnostic.hint(advice) } else { diagnostic }]
+        }
+        Error::UndefinedSymbols(names) => {
+            let mut diagnostics = Vec::from_iter(names.iter().map(|name| {
+                match needs.foreign.iter().find(|(foreign, _)| foreign.symbol.as_str() == name) {
+                    Some(&(foreign, span)) => missing_symbol(foreign, span),
+                    None => unlocated(Code::MissingSymbol, &Error::UndefinedSymbols(vec![name.clone()])),
+                }
+            }));
+            diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
+            diagnostics
+        }
+        _ => vec![unlocated(Code::BuildFailed, error)],
+    }
+}
+
+fn missing_symbol(Foreign { symbol, library, library_span, .. }: Foreign, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::MissingSymbol, span, format!("the library `{library}` has no symbol `{symbol}`"))
+        .related(library_span, "the library is named here")
+        .hint("if C spells it differently, give its name after the library: `#foreign lib \"c_name\"`")
+}
