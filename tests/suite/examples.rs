@@ -37,6 +37,8 @@ fn the_tour_gives_every_pass_something_to_show() {
     assert_eq!(dumps.len(), project.sx("passes").stdout.lines().count());
     for pair in dumps.windows(2) {
         let ((_, before), (heading, after)) = (pair[0], pair[1]);
-        assert!(before.trim() != after.trim(), "nothing changes in pass {heading}");
+        // The one form that this pass removes occurs only in programs that it rejects.
+        let only_rejects = heading.contains("check-error-paths");
+        assert_eq!(before.trim() == after.trim(), only_rejects, "whether pass {heading} leaves the tour unchanged");
     }
 }
