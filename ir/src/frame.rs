@@ -140,6 +140,11 @@ impl Frame {
         self.values[value].scalar
     }
 
+    /// Whether two operands are one register, or equal constants.
+    pub fn is_same(&self, first: Value, second: Value) -> bool {
+        first == second || (self.values[first].kind != ValueKind::Register && self.values[first] == self.values[second])
+    }
+
     fn slot_name(&self, slot: Slot) -> String {
         format!("${}{}", self.slots[slot].source.map_or("t", |source| source.name.as_str()), slot.0)
     }

@@ -92,13 +92,13 @@ pipeline! {
         lower_errors "lower-errors" "removes `try`, `catch`, `or` and `raise`"
         lower_cleanup "lower-cleanup" "removes `defer` and `onfail`"
     }
-    machine fn to_ssa(cleaned) -> ssa {
+    machine fn make_ssa(cleaned) -> ssa {
         monomorphize "monomorphize" "removes instances, types and tags, in favour of symbols and integers"
         insert_checks "insert-checks" "removes every operation that may trap"
         flatten "flatten" "removes nesting, leaving basic blocks"
         build_ssa "build-ssa" "removes variables, in favour of block parameters"
     }
-    machine fn to_native(ssa) -> native {
+    machine fn make_native(ssa) -> native {
         lower_abi "lower-abi" "removes aggregate arguments and results, by the target's C ABI"
     }
 }

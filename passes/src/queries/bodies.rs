@@ -54,7 +54,7 @@ impl Compiler<'_> {
     pub(crate) fn lowered(&mut self, checked: &collected::Tree, mode: Mode, unit: Unit) -> ssa::Tree {
         self.context.mode = mode;
         let simplified = self.simplify(checked, unit);
-        let tree = self.to_ssa(&simplified, unit);
+        let tree = self.make_ssa(&simplified, unit);
         if self.options.verify {
             self.during(Pass::build_ssa, unit, |this| {
                 if let Err(violation) = verify(&tree, &this.context.program) {

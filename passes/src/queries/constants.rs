@@ -103,7 +103,7 @@ impl Compiler<'_> {
         let Def { name, full_name, marks, .. } = self.items.defs[def];
         let role = Role::spelled(name.name.as_str()).filter(|_| marks.is_builtin);
         if function.is_builtin() && role.is_none() {
-            return if Builtin::named(name.name).is_some() { template } else { self.from_the_library(def, name) };
+            return if Builtin::named(name.name).is_some() { template } else { self.library_function(def, name) };
         }
         if function.is_generic() {
             return template;
@@ -116,7 +116,7 @@ impl Compiler<'_> {
     }
 
     /// A program may declare any function of the standard library for itself, as `#builtin`.
-    fn from_the_library(&mut self, def: DefId, name: Ident) -> Entity {
+    fn library_function(&mut self, def: DefId, name: Ident) -> Entity {
         let library = self.library_module("modules/std.sx");
         match self.modules.lookup(library, name.name).first() {
             Some(found) if found.def != def => self.def_value(found.def),

@@ -35,7 +35,7 @@ impl Compiler<'_> {
         if ty == Type::ERROR {
             return Entity::ERROR;
         }
-        let global = self.new_global(def, ty, false);
+        let global = self.new_global(def, ty);
         match foreign {
             Some(foreign) => {
                 let variable = &mut self.context.program.globals[global];
@@ -46,18 +46,27 @@ impl Compiler<'_> {
         Entity::Global(global)
     }
 
-    fn new_global(&mut self, def: DefId, ty: Type, is_constant: bool) -> Global {
+    fn new_global(&mut self, def: DefId, ty: Type) -> Global {
         let Def { name, full_name, marks, .. } = self.items.defs[def];
         let (linkage, initial, is_thread_local) = (Linkage::Internal, Initial::Pending, marks.is_thread_local);
-        let variable =
-            GlobalVariable { name: full_name, span: name.span, ty, linkage, is_thread_local, is_constant, initial };
+        let variable = GlobalVariable {
+            name: full_name,
+            span: name.span,
+            ty,
+            linkage,
+            is_thread_local,
+            is_constant: false,
+            initial,
+        };
         self.context.program.globals.push(variable)
     }
 
     /// A `::` whose value `function` gives, but only at run time.
     pub(crate) fn constant_computed_at_start(&mut self, def: DefId, function: Instance, ty: Type) -> Entity {
-        let global = self.new_global(def, ty, true);
+        let global = self.new_global(def, ty);
         self.compute_at_start(global, function);
+        // Only now, since the function that has just been checked assigns it.
+        self.context.program.globals[global].is_constant = true;
         Entity::Global(global)
     }
 

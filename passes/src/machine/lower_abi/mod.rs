@@ -109,9 +109,7 @@ impl<'a> Translate<'a> for LowerAbi<'a> {
         let (route, mut results) = (self.own.result.clone(), Scratch::new());
         match (value, self.result_address) {
             (Some(value), None) => self.send(at, 0, &route, value, &mut results),
-            (Some(value), Some(target))
-                if self.trees.to.tables.values[value] != self.trees.to.tables.values[target] =>
-            {
+            (Some(value), Some(target)) if !self.trees.to.tables.is_same(value, target) => {
                 let copy = self.copy(at, (target, value, route.layout));
                 self.insts.push(copy);
             }
@@ -165,7 +163,7 @@ impl LowerAbi<'_> {
         let first = returned.next()?;
         let ValueKind::Slot(slot) = frame.values[first].kind else { return None };
         let is_param = frame.params.iter().any(|param| matches!(*param, Parameter::Memory(other) if other == slot));
-        let is_only = returned.all(|other| frame.values[other] == frame.values[first]);
+        let is_only = returned.all(|other| frame.is_same(other, first));
         (is_only && !is_param && frame.slots[slot].layout == layout).then_some(first)
     }
 

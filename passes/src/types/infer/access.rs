@@ -129,7 +129,7 @@ impl Infer<'_, '_> {
             }
             TypeKind::Int { .. } if is_limit => {
                 let (least, greatest) = self.types().int_range(ty)?;
-                Some(self.from_bits(at, ty, if is_max { greatest } else { least }))
+                Some(self.integral(at, ty, if is_max { greatest } else { least }))
             }
             TypeKind::Float { bits } if is_limit => {
                 let greatest = if bits == 32 { f32::MAX.into() } else { f64::MAX };

@@ -71,9 +71,9 @@ impl Infer<'_, '_> {
             }
         };
         if !is_tagged {
-            return self.from_bits(at, ty, variant.value);
+            return self.integral(at, ty, variant.value);
         }
-        let tag = self.from_bits(at, backing, variant.value);
+        let tag = self.integral(at, backing, variant.value);
         self.record(at, ty, [(0, tag)].into_iter().chain(payload.map(|payload| (position + 1, payload))))
     }
 

@@ -30,7 +30,7 @@ impl Infer<'_, '_> {
             && let Some(position) = self.compiler.position_of(ty, name.name)
         {
             let tag = self.part(at, left, 0);
-            let wanted = self.from_bits(at, self.ty(tag), self.types().variants(ty)[position].value);
+            let wanted = self.integral(at, self.ty(tag), self.types().variants(ty)[position].value);
             return self.compare(at, op, tag, wanted);
         }
         let right = self.value(right, Want::Hint(ty));

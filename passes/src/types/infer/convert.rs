@@ -101,11 +101,11 @@ impl Infer<'_, '_> {
             (Kind::Null, _) if types.payload(to).is_some() || is_pointer(types, to) => {
                 Some(self.constant(at, to, Const::ZERO))
             }
-            (_, Kind::Optional(payload)) => self.to_optional(node, to, payload, strength),
+            (_, Kind::Optional(payload)) => self.wrap_in_optional(node, to, payload, strength),
             (_, Kind::Protocol) => self.erase(node, to),
             (Kind::IntLiteral | Kind::FloatLiteral, _) => self.literal_as(node, to, is_explicit),
             _ if widens(types, from, to) => Some(self.scalar_cast(node, to)),
-            (Kind::ErrorSet, Kind::ErrorSet) => self.into_set(node, to),
+            (Kind::ErrorSet, Kind::ErrorSet) => self.widen_to_set(node, to),
             (Kind::ErrorSet, _) if to == Type::U32 && self.known(node).is_some() => Some(self.scalar_cast(node, to)),
             (Kind::Function(_) | Kind::Closure(_) | Kind::Comptime, Kind::Function(_) | Kind::Closure(_)) => {
                 self.adapt(node, to)
@@ -227,7 +227,7 @@ impl Infer<'_, '_> {
         if self.is_element_pointer(node) { self.through_pointer(node) } else { node }
     }
 
-    fn to_optional(&mut self, node: ExprId, to: Type, payload: Type, strength: Strength) -> Option<ExprId> {
+    fn wrap_in_optional(&mut self, node: ExprId, to: Type, payload: Type, strength: Strength) -> Option<ExprId> {
         let (at, whole) = (self.span(node), self.unnarrowed(node));
         if self.ty(whole) == to {
             return Some(whole);

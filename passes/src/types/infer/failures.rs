@@ -66,7 +66,7 @@ impl Infer<'_, '_> {
     }
 
     /// `None` for a literal tag that the named set lacks. Anything else is checked once the sets have converged.
-    pub(super) fn into_set(&mut self, node: ExprId, set: Type) -> Option<ExprId> {
+    pub(super) fn widen_to_set(&mut self, node: ExprId, set: Type) -> Option<ExprId> {
         let at = self.span(node);
         match (self.known(node), self.types().tags(set)) {
             (Some(value), Some(tags)) if let Known::Tag(tag) = value.known() => {

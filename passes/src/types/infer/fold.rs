@@ -26,7 +26,7 @@ impl Infer<'_, '_> {
     }
 
     /// The constant of an integer-like type with these bits, wrapped to its width.
-    pub(super) fn from_bits(&mut self, at: Span, ty: Type, bits: i128) -> ExprId {
+    pub(super) fn integral(&mut self, at: Span, ty: Type, bits: i128) -> ExprId {
         let wrapped = self.types().wrap(ty, bits);
         let value = match self.types().kind(ty) {
             TypeKind::Bool => Const::bool(bits != 0),
@@ -36,7 +36,7 @@ impl Infer<'_, '_> {
         self.constant(at, ty, value)
     }
 
-    fn from_float(&mut self, at: Span, ty: Type, value: f64) -> ExprId {
+    fn floating(&mut self, at: Span, ty: Type, value: f64) -> ExprId {
         self.constant(at, ty, Const::float(if ty == Type::F32 { f64::from(value as f32) } else { value }))
     }
 
@@ -48,16 +48,16 @@ impl Infer<'_, '_> {
         }
         let is_integral = matches!(types.kind(to), TypeKind::Int { .. } | TypeKind::Bool | TypeKind::Enum);
         match (self.known_bits(node), self.known_float(node)) {
-            (Some(bits), _) if to == Type::F32 => self.from_float(at, to, f64::from(bits as f32)),
-            (Some(bits), _) if to == Type::F64 => self.from_float(at, to, bits as f64),
-            (Some(bits), _) if is_integral => self.from_bits(at, to, bits),
-            (None, Some(value)) if types.is_float(to) => self.from_float(at, to, value),
+            (Some(bits), _) if to == Type::F32 => self.floating(at, to, f64::from(bits as f32)),
+            (Some(bits), _) if to == Type::F64 => self.floating(at, to, bits as f64),
+            (Some(bits), _) if is_integral => self.integral(at, to, bits),
+            (None, Some(value)) if types.is_float(to) => self.floating(at, to, value),
             (None, Some(value)) if to == Type::BOOL => self.boolean(at, value != 0.0),
             (None, Some(value)) if let Some((least, greatest)) = types.int_range(to).filter(|_| is_integral) => {
-                self.from_bits(at, to, (value as i128).clamp(least, greatest))
+                self.integral(at, to, (value as i128).clamp(least, greatest))
             }
             (bits, _) if self.ty(node).is_literal() => {
-                let word = self.from_bits(at, Type::U64, bits.unwrap_or(0));
+                let word = self.integral(at, Type::U64, bits.unwrap_or(0));
                 self.converted(Conversion::Scalar, word, to)
             }
             _ => self.converted(Conversion::Scalar, node, to),
@@ -67,14 +67,14 @@ impl Infer<'_, '_> {
     pub(super) fn fold_unary(&mut self, at: Span, op: UnaryOp, operand: ExprId) -> Option<ExprId> {
         let ty = self.ty(operand);
         if self.is_float(operand) {
-            return self.known_float(operand).map(|value| self.from_float(at, ty, -value));
+            return self.known_float(operand).map(|value| self.floating(at, ty, -value));
         }
         let bits = self.known_bits(operand)?;
         Some(match op {
-            UnaryOp::Negate => self.from_bits(at, ty, bits.checked_neg()?),
+            UnaryOp::Negate => self.integral(at, ty, bits.checked_neg()?),
             UnaryOp::Not => self.boolean(at, bits == 0),
             UnaryOp::Complement if ty == Type::INT_LITERAL => self.constant(at, ty, Const::new(Known::Pattern(!bits))),
-            UnaryOp::Complement => self.from_bits(at, ty, !bits),
+            UnaryOp::Complement => self.integral(at, ty, !bits),
         })
     }
 
@@ -91,7 +91,7 @@ impl Infer<'_, '_> {
                 BinaryOp::Remainder => a % b,
                 _ => return None,
             };
-            return Some(self.from_float(at, if ty.is_literal() { Type::FLOAT_LITERAL } else { ty }, value));
+            return Some(self.floating(at, if ty.is_literal() { Type::FLOAT_LITERAL } else { ty }, value));
         }
         let (a, b) = (self.known_bits(left)?, self.known_bits(right)?);
         let width = self.types().int_shape(ty).map(|(_, bits)| i128::from(bits));
@@ -109,7 +109,7 @@ impl Infer<'_, '_> {
             BinaryOp::ShiftRight => count.map(|count| a >> count),
         };
         if ty != Type::INT_LITERAL {
-            return value.map(|value| self.from_bits(at, ty, value));
+            return value.map(|value| self.integral(at, ty, value));
         }
         let is_pattern = |node| self.known(node).is_some_and(|value| matches!(value.known(), Known::Pattern(_)));
         Some(match value {

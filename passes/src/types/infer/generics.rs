@@ -318,7 +318,7 @@ impl Infer<'_, '_> {
     pub(super) fn fitting_constant(&mut self, node: ExprId, ty: Type) -> Option<ExprId> {
         let (least, greatest) = self.types().int_range(ty).filter(|_| self.types().is_int(ty))?;
         let value = self.known_int(node).filter(|value| (least..=greatest).contains(value))?;
-        Some(self.from_bits(self.span(node), ty, value))
+        Some(self.integral(self.span(node), ty, value))
     }
 
     fn bind_type_list(&mut self, unknowns: &Unknowns, param: Param, args: &[Argument]) -> Option<()> {

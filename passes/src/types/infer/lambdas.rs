@@ -119,7 +119,7 @@ impl Infer<'_, '_> {
         };
         let chosen =
             expected.result.filter(fits_slot).or(declared).or((!self.gives_result(body)).then_some(Type::VOID));
-        let name = Name::new(&format!("{}.lambda", self.draft.name).trim_start_matches('.'));
+        let name = Name::new(format!("{}.lambda", self.draft.name).trim_start_matches('.'));
         let instance = self.compiler.new_instance(name, at, self.env.scope);
 
         let narrowed = self.narrowed.clone();

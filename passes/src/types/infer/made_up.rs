@@ -2,7 +2,7 @@
 
 use super::{DraftKind, Infer, Reason};
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Global, Instance, LocalInfo, LocalKind, Name, Span, Type, TypeKind};
+use sx_ir::{Global, Instance, Name, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// Gives a made-up function its body. `body` gets the parameters, and its value is returned.
@@ -30,17 +30,9 @@ impl Infer<'_, '_> {
         let (at, name) = (variable.span, Name::new(&format!("initialize({})", variable.name)));
         let instance = self.compiler.made_up_instance(name, at, self.env.scope, &[], Type::VOID);
         self.build(instance, |this, _| {
-            // It goes through a pointer, since the global may be a constant, which nothing else may assign.
-            let place = this.add(at, variable.ty, Expr::Global { global });
-            let address = this.address_of(at, place);
-            let info =
-                LocalInfo { name: Name::new("storage"), span: at, ty: this.ty(address), kind: LocalKind::Variable };
-            let local = this.draft.tree.tables.locals.push(info);
-            let (declared, pointer) = (this.let_local(at, local, address), this.read(at, local));
-            let (target, value) =
-                (this.add(at, variable.ty, Expr::Deref { pointer }), this.direct_call(at, function, &[], variable.ty));
-            let store = this.add(at, Type::VOID, Expr::Assign { target, value });
-            this.block_of(at, Type::VOID, &[declared, store], None)
+            let target = this.add(at, variable.ty, Expr::Global { global });
+            let value = this.direct_call(at, function, &[], variable.ty);
+            this.add(at, Type::VOID, Expr::Assign { target, value })
         });
         instance
     }

@@ -104,7 +104,7 @@ impl Infer<'_, '_> {
         Some(match (builtin, self.types().as_enum(ty)) {
             (Builtin::NameOfField, _) => self.string(at, Bytes::new(name.as_str())),
             (Builtin::TypeOfField, _) => self.type_node(at, field),
-            (_, Some(definition)) => self.from_bits(at, definition.backing, definition.variants[position].value),
+            (_, Some(definition)) => self.integral(at, definition.backing, definition.variants[position].value),
             (_, None) => self.not_an_enum(at, ty),
         })
     }
