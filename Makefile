@@ -7,7 +7,7 @@ ifneq ($(shell command -v brew),)
 export LIBRARY_PATH := $(shell brew --prefix)/lib$(if $(LIBRARY_PATH),:$(LIBRARY_PATH))
 endif
 
-.PHONY: build run test lint install
+.PHONY: build run test bench lint install
 
 build:
 	@scripts/setup build
@@ -20,11 +20,16 @@ test:
 	@scripts/setup test
 	cargo test --workspace --locked --no-fail-fast
 
+bench: build
+	@scripts/setup test
+	benches/run.py "$(SX)"
+
 lint:
 	@scripts/setup test
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
 	grep -rlE '^#!.*(/| )(ba)?sh$$' .ci scripts | xargs shellcheck
+	scripts/lint-python
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

@@ -2,8 +2,10 @@
 //! `PASSES`, for `sx passes`, `--dump-pass` and `--time`, and a method of `Compiler` for each chain.
 
 use crate::observer::Unit;
-use crate::{Compiler, lower, machine, surface, types};
+use crate::{Compiler, Context, lower, machine, surface, types};
+use std::borrow::Borrow;
 use sx_ir::languages::*;
+use sx_ir::print::Dump;
 
 pub struct PassInfo {
     pub name: &'static str,
@@ -34,16 +36,25 @@ macro_rules! pipeline {
     (@chain $stage:ident { $($passes:tt)* }) => {};
     (@chain $stage:ident $chain:ident $from:ident $to:ident { $($pass:ident $name:literal $summary:literal)* }) => {
         impl Compiler<'_> {
-            pub(crate) fn $chain(&mut self, tree: &$from::Tree, unit: Unit) -> $to::Tree {
-                $(
-                    let output = self.run_pass(Pass::$pass, unit, |this| $stage::$pass::run(tree, &mut this.context));
-                    #[allow(unused_variables)]
-                    let tree = &output;
-                )*
-                output
+            pub(crate) fn $chain(&mut self, tree: impl Borrow<$from::Tree>, unit: Unit) -> $to::Tree {
+                $(let tree = self.step(Pass::$pass, unit, tree, $stage::$pass::run);)*
+                tree
             }
         }
     };
+}
+
+impl Compiler<'_> {
+    /// An input that is given by value is freed here, so that the next pass reuses its memory.
+    fn step<From, To: Dump>(
+        &mut self,
+        pass: Pass,
+        unit: Unit,
+        input: impl Borrow<From>,
+        run: fn(&From, &mut Context) -> To,
+    ) -> To {
+        self.run_pass(pass, unit, |this| run(input.borrow(), &mut this.context))
+    }
 }
 
 pipeline! {

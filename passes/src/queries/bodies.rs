@@ -44,7 +44,7 @@ impl Compiler<'_> {
         let marked = self.check_types(tree, unit);
         let is_clean =
             |this: &Self| !has_errors && this.context.diagnostics[first..].iter().all(|found| !found.is_error());
-        let checked = is_clean(self).then(|| Rc::new(self.check_errors(&marked, unit))).filter(|_| is_clean(self));
+        let checked = is_clean(self).then(|| Rc::new(self.check_errors(marked, unit))).filter(|_| is_clean(self));
         self.explain_instance(self.items.instances[instance].scope, first);
         let info = &mut self.items.instances[instance];
         (info.checked, info.for_interpreter) = (Memo::Answered(checked.clone()), None);
@@ -54,7 +54,7 @@ impl Compiler<'_> {
     pub(crate) fn lowered(&mut self, checked: &collected::Tree, mode: Mode, unit: Unit) -> ssa::Tree {
         self.context.mode = mode;
         let simplified = self.simplify(checked, unit);
-        let tree = self.make_ssa(&simplified, unit);
+        let tree = self.make_ssa(simplified, unit);
         if self.options.verify {
             self.during(Pass::build_ssa, unit, |this| {
                 if let Err(violation) = verify(&tree, &this.context.program) {
@@ -87,7 +87,7 @@ impl Compiler<'_> {
         for instance in self.items.instances.keys() {
             let info = &self.items.instances[instance];
             if let (Memo::Answered(Some(checked)), true) = (info.checked.clone(), info.is_mentioned) {
-                self.simplify(&checked, Unit::Function(instance));
+                self.simplify(checked, Unit::Function(instance));
             }
         }
     }

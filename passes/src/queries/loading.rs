@@ -132,8 +132,7 @@ impl Compiler<'_> {
             // Any syntax error would only repeat this one.
             sx_grammar::parse(&text, base, goal, &mut Vec::new())
         });
-        let sealed = self.desugar(&parsed, unit);
-        drop(parsed);
+        let sealed = self.desugar(parsed, unit);
         self.run_pass(Pass::load_imports, unit, |this| {
             names::load_imports::run(&sealed, &mut this.context, &mut this.modules, this.host, module)
         })

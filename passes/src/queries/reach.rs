@@ -94,7 +94,7 @@ impl Compiler<'_> {
         }
         let unit = Unit::Function(instance);
         let ssa = self.lowered(&*checked?, self.options.mode, unit);
-        let tree = self.make_native(&ssa, unit);
+        let tree = self.make_native(ssa, unit);
         let symbol = |kind| if let ValueKind::Symbol(symbol) = kind { Some(symbol) } else { None };
         let mentioned = tree.tables.values.iter().filter_map(|(_, value)| symbol(value.kind)).collect();
         reached.functions.insert(instance, tree);
