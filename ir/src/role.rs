@@ -60,5 +60,18 @@ crate::operators::operators! {
         Into = "Into",
         /// The generic struct that `for` walks by its `items` and `len`.
         List = "List",
+
+        /// The protocols that give a type an operator. Each has one method.
+        Add = "Add",
+        Sub = "Sub",
+        Mul = "Mul",
+        Div = "Div",
+        Neg = "Neg",
+        Eq = "Eq",
+        Ord = "Ord",
+        /// Constraints that a built-in type meets if the language gives it those operators.
+        HasArithmetic = "HasArithmetic",
+        HasEquality = "HasEquality",
+        HasOrder = "HasOrder",
     }
 }

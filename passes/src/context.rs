@@ -31,6 +31,8 @@ pub struct Context {
     pub boxed: IndexSet<Type, FxBuildHasher>,
     /// Every type that exists as a `Type` value at run time.
     pub reified: IndexSet<Type, FxBuildHasher>,
+    /// The method by which a type that is compared somewhere implements `Role::Eq` or `Role::Ord`.
+    pub comparisons: FxHashMap<(Type, Role), Instance>,
     pub error_graph: ErrorGraph,
     pub leaves: LeafCache,
 }
@@ -45,6 +47,7 @@ impl Context {
             context_global: Global::default(),
             boxed: IndexSet::default(),
             reified: IndexSet::default(),
+            comparisons: FxHashMap::default(),
             error_graph: ErrorGraph::default(),
             leaves: LeafCache::default(),
         }

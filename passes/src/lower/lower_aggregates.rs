@@ -5,13 +5,15 @@
 //! a < b          =>    if a.0 != b.0 a.0 < b.0 else a.1 < b.1
 //! a ++ b         =>    .{a.0, a.1, b.0, b.1}
 //! ```
+//!
+//! A value or a part whose type implements `Eq` or `Ord` is compared by a call of that method.
 
 use crate::Context;
 use crate::build::{Build, builds};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use sx_ir::languages::scalar::{Arm, Case, Expr, ExprId, Translate, Tree, Trees, from};
-use sx_ir::{Binding, Class, CompareOp, Pattern, Type, TypeKind, Typed};
+use sx_ir::{Binding, Class, CompareOp, Const, Pattern, Role, Type, TypeKind, Typed};
 
 /// Neighbouring fields of one type of this size are compared by a loop, or else nested pairs would double the code at
 /// every level.
@@ -72,7 +74,25 @@ impl LowerAggregates<'_> {
         sides.map(|side| self.field(side, index))
     }
 
+    /// The call of `eq` or `cmp`, if the type has an impl.
+    fn by_method(&mut self, at: Typed, role: Role, [left, right]: Sides) -> Option<ExprId> {
+        let method = *self.context.comparisons.get(&(self.ty(left), role))?;
+        let signature = self.types().signature(self.context.program.functions[method].signature)?;
+        let mut steps = Vec::new();
+        let receiver = if signature.params[0] == self.ty(left) {
+            left
+        } else {
+            let copy = self.temporary(&mut steps, left);
+            self.address(copy)
+        };
+        let call = self.call_function(at, method, &[receiver, right]);
+        Some(self.after(steps, call))
+    }
+
     fn same(&mut self, at: Typed, sides: Sides) -> ExprId {
+        if let Some(call) = self.by_method(at, Role::Eq, sides) {
+            return call;
+        }
         let ty = self.ty(sides[0]);
         match (self.types().class(ty), self.types().kind(ty)) {
             (Class::Nothing, _) => self.truth(at, true),
@@ -155,26 +175,42 @@ impl LowerAggregates<'_> {
         self.all(at, &[same_tags, same_payloads])
     }
 
-    /// The first pair of scalars that differ decides, and the last pair decides a tie.
+    /// The first pair of elements that differ decides, and the last pair decides a tie.
     fn ordered(&mut self, at: Typed, op: CompareOp, sides: Sides) -> ExprId {
         let mut pairs = Vec::new();
-        self.collect_scalars(sides, &mut pairs);
+        self.collect_leaves(sides, &mut pairs);
         let mut outcome = match pairs.pop() {
-            Some([left, right]) => self.compare(op, left, right),
+            Some(pair) => {
+                let mut steps = Vec::new();
+                let [left, right] = self.as_scalars(at, &mut steps, pair);
+                let decision = self.compare(op, left, right);
+                self.block(at, steps, decision)
+            }
             None => self.truth(at, op.holds(Some(std::cmp::Ordering::Equal))),
         };
-        for [left, right] in pairs.into_iter().rev() {
+        for pair in pairs.into_iter().rev() {
+            let mut steps = Vec::new();
+            let [left, right] = self.as_scalars(at, &mut steps, pair);
             let (differ, decision) = (self.compare(CompareOp::NotEqual, left, right), self.compare(op, left, right));
-            outcome = self.choose(at, differ, decision, outcome);
+            let choice = self.choose(at, differ, decision, outcome);
+            outcome = self.block(at, steps, choice);
         }
         outcome
     }
 
-    fn collect_scalars(&mut self, sides: Sides, pairs: &mut Vec<Sides>) {
-        let Some(elements) = self.types().tuple_elements(self.ty(sides[0])) else { return pairs.push(sides) };
+    /// Two scalars that are in the same order as `sides`.
+    fn as_scalars(&mut self, at: Typed, steps: &mut Vec<ExprId>, sides: Sides) -> Sides {
+        let Some(order) = self.by_method(at, Role::Ord, sides) else { return sides };
+        [self.temporary(steps, order), self.constant(self.at(order), Const::ZERO)]
+    }
+
+    fn collect_leaves(&mut self, sides: Sides, pairs: &mut Vec<Sides>) {
+        let ty = self.ty(sides[0]);
+        let has_method = self.context.comparisons.contains_key(&(ty, Role::Ord));
+        let Some(elements) = self.types().tuple_elements(ty).filter(|_| !has_method) else { return pairs.push(sides) };
         for index in 0..elements.len() {
             let fields = self.fields(sides, index);
-            self.collect_scalars(fields, pairs);
+            self.collect_leaves(fields, pairs);
         }
     }
 }

@@ -1,10 +1,11 @@
 //! `==`, `<`, `in` and their kin.
 
 use super::convert::{Strength, is_pointer, widens};
+use super::overloads::protocol_for_comparison;
 use super::{Infer, Reason, SourceId, Want};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Code, CompareOp, Const, Diagnostic, Known, Span, Type, TypeKind};
+use sx_ir::{Code, CompareOp, Const, Diagnostic, Known, Role, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     pub(super) fn comparison(&mut self, at: Span, op: CompareOp, left: SourceId, right: SourceId) -> ExprId {
@@ -191,8 +192,8 @@ impl Infer<'_, '_> {
             Some(right) => (left, right),
             None => (converts(self, left, right)?, right),
         };
-        let ty = self.ty(left);
-        if let Some(culprit) = self.incomparable_part(ty, op.is_equality()) {
+        let (ty, role) = (self.ty(left), protocol_for_comparison(op));
+        if let Some(culprit) = self.incomparable_part(at, ty, role) {
             let name = self.type_name(culprit);
             let title = if op.is_equality() {
                 format!("values of type `{name}` cannot be compared")
@@ -208,37 +209,50 @@ impl Infer<'_, '_> {
             let is_slice = matches!(self.types().kind(culprit), TypeKind::Slice(_));
             return Some(self.fail(if is_slice {
                 diagnostic.hint("compare the elements in a loop, or compare `.ptr` and `.len`")
+            } else if culprit == Type::STRING {
+                diagnostic.hint("`#import \"modules/ops.sx\";` orders strings by their bytes")
             } else {
-                diagnostic
+                self.with_impl_hint(diagnostic, culprit, Some(role))
             }));
         }
-        if matches!(self.types().class(ty), sx_ir::Class::Scalar(_)) || self.fold_comparison(op, left, right).is_some()
-        {
+        let has_method = self.compiler.context.comparisons.contains_key(&(ty, role));
+        let is_scalar = matches!(self.types().class(ty), sx_ir::Class::Scalar(_));
+        if !has_method && (is_scalar || self.fold_comparison(op, left, right).is_some()) {
             return Some(self.compare_scalars(at, op, left, right));
         }
         Some(self.add_over(&[left, right], at, Type::BOOL, Expr::CompareParts { op, left, right }))
     }
 
-    /// The type, within `ty`, that keeps it from being compared for equality or for order.
-    fn incomparable_part(&self, ty: Type, is_equality: bool) -> Option<Type> {
-        let types = self.types();
-        let within =
-            |parts: &[sx_ir::PartInfo]| parts.iter().find_map(|part| self.incomparable_part(part.ty, is_equality));
-        match types.kind(ty) {
+    /// The type, within `ty`, that keeps it from being compared as `role`, which is `Eq` or `Ord`, compares.
+    fn incomparable_part(&mut self, at: Span, ty: Type, role: Role) -> Option<Type> {
+        if self.is_declared_type(ty) && self.compares_by_impl(at, ty, role) {
+            return None;
+        }
+        self.lacks_built_in(at, ty, role).filter(|_| !self.compares_by_impl(at, ty, role))
+    }
+
+    /// Like `incomparable_part`, without an impl for `ty` itself.
+    pub(super) fn lacks_built_in(&mut self, at: Span, ty: Type, role: Role) -> Option<Type> {
+        let within = |this: &mut Self| {
+            this.compiler.complete(ty);
+            let parts = this.types().parts(ty).to_vec();
+            parts.iter().find_map(|part| this.incomparable_part(at, part.ty, role))
+        };
+        match self.types().kind(ty) {
             TypeKind::Int { .. }
             | TypeKind::Float { .. }
             | TypeKind::Pointer(_)
             | TypeKind::ManyPointer(_)
             | TypeKind::Error => None,
-            TypeKind::Enum if !types.is_tagged_enum(ty) => None,
-            TypeKind::Tuple { .. } => within(types.parts(ty)),
-            _ if !is_equality => Some(ty),
+            TypeKind::Enum if !self.types().is_tagged_enum(ty) => None,
+            TypeKind::Tuple { .. } => within(self),
+            _ if role == Role::Ord => Some(ty),
             TypeKind::Bool | TypeKind::String | TypeKind::CString | TypeKind::Type | TypeKind::Void => None,
             TypeKind::ErrorSet | TypeKind::Function(_) => None,
             TypeKind::Array(_, inner) | TypeKind::Vector(_, inner) | TypeKind::Optional(inner) => {
-                self.incomparable_part(inner, true)
+                self.incomparable_part(at, inner, role)
             }
-            TypeKind::Struct | TypeKind::Enum => within(types.parts(ty)),
+            TypeKind::Struct | TypeKind::Enum => within(self),
             _ => Some(ty),
         }
     }

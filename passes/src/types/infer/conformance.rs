@@ -40,7 +40,11 @@ impl Infer<'_, '_> {
                     let (family, Entity::Const(value, _)) = (this.protocol_family(constraint)?, entity) else {
                         return None;
                     };
-                    this.compiler.protocol_of(value.as_type()?, family, generic.name.span, this.env.scope)?;
+                    let (at, ty) = (generic.name.span, value.as_type()?);
+                    let granted = this.is_granted(at, ty, family);
+                    granted
+                        .unwrap_or_else(|| this.compiler.protocol_of(ty, family, at, this.env.scope).is_some())
+                        .then_some(())?;
                 }
             }
             let (protocol, matched) = this.impl_heading(source)?;
@@ -97,7 +101,7 @@ impl Infer<'_, '_> {
         }
     }
 
-    fn method_instance(&mut self, id: ConformanceId, name: Name) -> Option<Result<Instance, Entity>> {
+    pub(super) fn method_instance(&mut self, id: ConformanceId, name: Name) -> Option<Result<Instance, Entity>> {
         let method = self.compiler.impl_method(id, name)?;
         Some(match self.compiler.resolve_entity(method) {
             Entity::Const(value, _) if let Known::Function(instance) = *value.known() => Ok(instance),

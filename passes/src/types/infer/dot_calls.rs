@@ -107,6 +107,10 @@ impl Infer<'_, '_> {
         }
     }
 
+    pub(super) fn has_method(&mut self, at: Span, receiver: ExprId, name: Ident) -> bool {
+        matches!(self.callable_member(at, receiver, name), Some(Member::Method(_) | Member::Dynamic(..)))
+    }
+
     fn callable_member(&mut self, at: Span, receiver: ExprId, name: Ident) -> Option<Member> {
         let own = match self.ty(receiver) {
             Type::INT_LITERAL => Type::S64,

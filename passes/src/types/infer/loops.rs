@@ -26,7 +26,7 @@ impl Infer<'_, '_> {
         (result, self.draft.jump_targets.pop().unwrap_or_else(unused))
     }
 
-    fn loop_body(&mut self, body: SourceId) -> (Label, Label, ExprId, JumpTarget) {
+    pub(super) fn loop_body(&mut self, body: SourceId) -> (Label, Label, ExprId, JumpTarget) {
         let (exit, next) = (self.new_label(), self.new_label());
         let (body, target) = self.perhaps(|this| this.jumping_to(exit, Some(next), |this| this.statement(body)));
         (exit, next, body, target)
@@ -99,6 +99,15 @@ impl Infer<'_, '_> {
         body: SourceId,
     ) -> ExprId {
         let subject = self.value(subject, Want::Any);
+        let mut setup = Vec::new();
+        if let Some(next) = self.next_call(subject, &mut setup) {
+            if by_pointer {
+                let title = "an iterator gives values, so its elements cannot be taken by pointer";
+                let diagnostic = Diagnostic::new(Code::NotIterable, element.span, title);
+                self.report(diagnostic.hint("remove the `*`; to change elements, have `next` give a `?*E`"));
+            }
+            return self.iterate(at, setup, next, element, index, body);
+        }
         let subject = self.as_slice(subject);
         let ty = self.types().element(self.ty(subject)).unwrap_or(Type::ERROR);
         self.compiler.complete(ty);
@@ -157,7 +166,7 @@ impl Infer<'_, '_> {
             TypeKind::ManyPointer(_) => {
                 self.fail(diagnostic.hint("it has no length: take a slice of it, as in `items[0..count]`"))
             }
-            _ => self.fail(diagnostic.hint("`for` walks arrays, slices, strings, lists and ranges")),
+            _ => self.fail(diagnostic.hint("`for` walks arrays, slices, strings, lists, ranges, and values with a method `next :: (self: *T) -> ?E`")),
         }
     }
 

@@ -33,6 +33,7 @@ mod formats;
 mod functions;
 mod generics;
 mod indexing;
+mod iterators;
 mod lambdas;
 mod loops;
 mod made_up;
@@ -42,6 +43,7 @@ mod names;
 mod narrowing;
 mod operators;
 mod optionals;
+mod overloads;
 mod packs;
 mod protocols;
 mod reflection;
@@ -192,7 +194,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             Form::Kept { slot } => self.kept(slot),
             Form::And { .. } | Form::Present { .. } => self.condition(source),
             Form::Or { left, right } => self.or(at, left, right, failures::OrUse::Value).node,
-            Form::Coalesce { left, right } => self.coalesce(at, left, right),
+            Form::Coalesce { left, right } => self.coalesce(at, left, right, want),
             Form::AutoCast { value } => self.auto_cast(at, value, want),
             Form::Cast { ty, value } => self.cast(at, ty, value, want),
 

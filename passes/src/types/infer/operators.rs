@@ -1,10 +1,11 @@
 //! Arithmetic, bit and tuple operators.
 
 use super::convert::{Strength, widens};
+use super::overloads::protocol_for;
 use super::{Infer, Reason, SourceId, Want};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{BinaryOp, Code, Conversion, Diagnostic, Span, Type, TypeKind, UnaryOp};
+use sx_ir::{BinaryOp, Code, Conversion, Diagnostic, Role, Span, Type, TypeKind, UnaryOp};
 
 /// Keeps `tuple * n` within what the later passes handle at once.
 const LONGEST_TUPLE: i128 = 65_536;
@@ -80,6 +81,10 @@ impl Infer<'_, '_> {
         }
         let operand = self.value(operand, self.operand_want(want));
         let operand = self.as_operand(operand);
+        let protocol = (op == UnaryOp::Negate).then_some(Role::Neg);
+        if let Some(call) = protocol.and_then(|protocol| self.overloaded(at, protocol, operand, None)) {
+            return call;
+        }
         let (ty, types) = (self.ty(operand), self.types());
         let lane = if let TypeKind::Vector(_, lane) = types.kind(ty) { lane } else { ty };
         let is_integer = types.is_int(lane) || ty == Type::INT_LITERAL;
@@ -97,7 +102,7 @@ impl Infer<'_, '_> {
             return self.fail(if ty == Type::BOOL {
                 diagnostic.hint("the opposite of a `bool` is `!value`")
             } else {
-                diagnostic
+                self.with_impl_hint(diagnostic, ty, protocol)
             });
         }
         // `~1` has every high bit set, so its value depends on the width that it is meant for.
@@ -141,6 +146,9 @@ impl Infer<'_, '_> {
             (TypeKind::Tuple { .. }, _) => self.tuple_operator(at, op, left, right),
             (TypeKind::ManyPointer(_), _) => self.offset(at, op, left, right),
             _ if op.is_shift() => self.shift(at, op, left, right, hint),
+            _ if let Some(call) = protocol_for(op).and_then(|role| self.overloaded(at, role, left, Some(right))) => {
+                Some(call)
+            }
             _ => self.arithmetic(at, op, left, right, hint),
         };
         result.unwrap_or_else(|| self.bad_operands(at, op.spelling(), left, right))
@@ -296,7 +304,7 @@ impl Infer<'_, '_> {
             } else if is_bitwise && types.as_enum(a).is_some() {
                 diagnostic.hint("only the values of an `enum flags` combine")
             } else {
-                diagnostic
+                self.with_impl_hint(diagnostic, a, BinaryOp::spelled(op).and_then(protocol_for))
             },
         )
     }

@@ -4,7 +4,7 @@ use super::convert::{Strength, is_pointer};
 use super::{Infer, Reason, SourceId, Want};
 use crate::queries::Entity;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Binding, Code, Const, Diagnostic, Ident, LocalKind, Span, Type, TypeKind};
+use sx_ir::{Binding, Code, CompareOp, Const, Diagnostic, Ident, LocalKind, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// The node as an optional, with its payload type. A pointer counts as one, since it may be null.
@@ -40,9 +40,26 @@ impl Infer<'_, '_> {
         }
     }
 
-    pub(super) fn coalesce(&mut self, at: Span, left: SourceId, right: SourceId) -> ExprId {
+    pub(super) fn coalesce(&mut self, at: Span, left: SourceId, right: SourceId, want: Want) -> ExprId {
         let left = self.value(left, Want::Any);
+        let left = self.as_operand(left);
+        let ty = self.ty(self.unnarrowed(left));
+        if ty == Type::FLOAT_LITERAL || self.types().is_float(ty) {
+            let left = self.lean_towards(left, self.hint(want).filter(|&hint| self.types().is_float(hint)));
+            return self.unless_nan(at, left, right);
+        }
         self.coalesce_with(at, left, right)
+    }
+
+    /// `float ?? right`. Only a NaN differs from itself.
+    fn unless_nan(&mut self, at: Span, float: ExprId, right: SourceId) -> ExprId {
+        let (mut setup, hint) = (Vec::new(), Want::Hint(self.ty(float)));
+        let float = self.share(float, &mut setup);
+        let condition = self.compare(at, CompareOp::Equal, float, float);
+        let fallback = self.perhaps(|this| this.value(right, hint));
+        let (ty, arms) = self.join(vec![float, fallback], hint, "two sides of `??`");
+        let choice = self.add(at, ty, Expr::If { condition, then: arms[0], otherwise: Some(arms[1]) });
+        self.after(&setup, choice)
     }
 
     pub(super) fn coalesce_with(&mut self, at: Span, left: ExprId, right: SourceId) -> ExprId {
