@@ -11,3 +11,9 @@ pub fn listed(items: &[impl Display]) -> String {
     let last = words.pop().unwrap_or_default();
     if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) }
 }
+
+/// A name that the compiler has made, cut to a length that can be read.
+pub fn shortened(name: &str) -> String {
+    const LONGEST: usize = 100;
+    name.char_indices().nth(LONGEST).map_or_else(|| name.into(), |(end, _)| format!("{}…", &name[..end]))
+}

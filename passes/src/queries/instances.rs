@@ -191,7 +191,7 @@ impl Compiler<'_> {
     /// Notes that some code refers to the instance, so that its body is checked too.
     pub(crate) fn mention(&mut self, instance: Instance) {
         if !std::mem::replace(&mut self.items.instances[instance].is_mentioned, true) {
-            self.items.tasks.push_back(Task::Body(instance));
+            self.add_task(self.items.instances[instance].scope, Task::Body(instance));
         }
     }
 }

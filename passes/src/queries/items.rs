@@ -64,6 +64,8 @@ pub struct Items {
     pub origins: Table<OriginId, Origin>,
     pub module_scopes: FxHashMap<ModuleId, ScopeId>,
     pub roles: FxHashMap<Role, DefId>,
+    /// Whether instantiation has passed its limit, which has been reported.
+    pub has_run_away: bool,
     pub tasks: VecDeque<Task>,
     /// The questions being answered, outermost first.
     pub open_questions: Vec<Question>,

@@ -2,6 +2,7 @@
 
 use super::Question;
 use crate::Compiler;
+use crate::wording::shortened;
 use sx_ir::{Code, Definition, Diagnostic, Key, Span, Type, TypeKind};
 
 /// Offsets within one value then fit the 32-bit displacements that every target has.
@@ -72,7 +73,7 @@ impl Compiler<'_> {
     pub(crate) fn too_large(&self, ty: Type, span: Span) -> Option<Diagnostic> {
         let types = &self.context.program.types;
         (types.layout(ty).size > LARGEST_TYPE).then(|| {
-            Diagnostic::new(Code::Limit, span, format!("`{}` would take 2 GiB or more", types.name(ty)))
+            Diagnostic::new(Code::Limit, span, format!("`{}` would take 2 GiB or more", shortened(&types.name(ty))))
                 .hint("allocate data of this size at run time, with `alloc_slice`")
         })
     }

@@ -64,7 +64,7 @@ impl Compiler<'_> {
         let nominal =
             Nominal { code, nested, positions, spans, defaults, has_defaults: None, protocol_members, members, layout };
         self.items.nominals.insert(ty, nominal);
-        self.items.tasks.push_back(Task::Type(ty));
+        self.add_task(env.scope, Task::Type(ty));
         ty
     }
 

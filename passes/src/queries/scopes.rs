@@ -1,6 +1,8 @@
 //! What the local names of each instance stand for, and how that instance came to be.
 
+use super::Task;
 use crate::Compiler;
+use crate::wording::shortened;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use sx_ir::languages::dotted;
@@ -12,6 +14,10 @@ keys!(ScopeId, VariableId, OriginId);
 
 /// A generic that instantiates itself with ever new arguments stops here.
 const DEEPEST_INSTANCE: u32 = 500;
+
+/// Below this depth, instances are checked depth first, so that one which branches as it recurses reaches the limit
+/// before it has doubled the work at every level. Once one has, no more are made there.
+const SHALLOW_INSTANCE: u32 = 6;
 
 /// A long chain of instantiations is shown by its two ends.
 const TRAIL_ENDS: usize = 5;
@@ -123,7 +129,11 @@ impl Compiler<'_> {
     pub(crate) fn instance_scope(&mut self, parent: ScopeId, name: Name, site: Span, user: ScopeId) -> Option<ScopeId> {
         let outer = self.items.scopes[user].origin;
         let depth = outer.map_or(0, |outer| self.items.origins[outer].depth + 1);
+        if self.items.has_run_away && depth > SHALLOW_INSTANCE {
+            return None;
+        }
         if depth > DEEPEST_INSTANCE {
+            self.items.has_run_away = true;
             let title = format!("generics are instantiated more than {DEEPEST_INSTANCE} levels deep");
             let hint = "a generic that uses itself with a new argument each time needs an `inline if` to stop it";
             self.report_in(user, Diagnostic::new(Code::Limit, site, title).hint(hint));
@@ -132,6 +142,14 @@ impl Compiler<'_> {
         let scope = self.child_scope(parent);
         self.items.scopes[scope].origin = Some(self.items.origins.push(Origin { site, name, parent: outer, depth }));
         Some(scope)
+    }
+
+    pub(crate) fn add_task(&mut self, scope: ScopeId, task: Task) {
+        let items = &mut self.items;
+        match items.scopes[scope].origin.filter(|&origin| items.origins[origin].depth > SHALLOW_INSTANCE) {
+            Some(_) => items.tasks.push_front(task),
+            None => items.tasks.push_back(task),
+        }
     }
 
     pub(crate) fn bind(&mut self, scope: ScopeId, name: Ident, entity: Entity) {
@@ -167,7 +185,10 @@ impl Compiler<'_> {
         }
         let origins = &self.items.origins;
         let chain = std::iter::successors(self.items.scopes[scope].origin, |&origin| origins[origin].parent);
-        let step = |origin: &Origin| Remark { span: origin.site, text: format!("in `{}`, used here", origin.name) };
+        let step = |origin: &Origin| Remark {
+            span: origin.site,
+            text: format!("in `{}`, used here", shortened(origin.name.as_str())),
+        };
         let mut trail: Vec<_> = chain.map(|origin| step(&origins[origin])).collect();
         if trail.len() > 2 * TRAIL_ENDS {
             trail.drain(TRAIL_ENDS..trail.len() - TRAIL_ENDS);

@@ -52,7 +52,7 @@ impl Infer<'_, '_> {
         if let Some(converted) = self.convert(node, ty, strength) {
             return converted;
         }
-        if self.literal_reads != reads && self.types().is_number(self.ty(node)) {
+        if self.literal_reads != reads && self.types().is_number(self.ty(node)) && self.takes_number(ty) {
             let again = infer(self, Want::Literals(ty));
             let again = self.unmarked(again);
             if self.ty(again) != self.ty(node) {
@@ -60,6 +60,10 @@ impl Infer<'_, '_> {
             }
         }
         self.mismatch(node, ty, reason)
+    }
+
+    fn takes_number(&self, ty: Type) -> bool {
+        self.types().is_number(self.types().payload(ty).unwrap_or(ty))
     }
 
     pub(super) fn coerce(&mut self, node: ExprId, ty: Type, reason: Reason) -> ExprId {
@@ -71,8 +75,7 @@ impl Infer<'_, '_> {
         if let Some(converted) = self.convert(node, ty, strength) {
             return converted;
         }
-        let wants_number = self.types().is_number(self.types().payload(ty).unwrap_or(ty));
-        match wants_number.then(|| self.as_literal(node)).flatten() {
+        match self.takes_number(ty).then(|| self.as_literal(node)).flatten() {
             Some(literal) => self.coerce_with(literal, ty, reason, strength),
             None => self.mismatch(node, ty, reason),
         }

@@ -7,7 +7,7 @@ use crate::queries::{Entity, Task};
 use sx_ir::languages::dotted::{self, Expr as Form};
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{Binding, Code, Diagnostic, Ident, LocalKind, Marks, Name, Span, Type, TypeKind, When};
+use sx_ir::{Binding, Code, Diagnostic, Ident, Known, LocalKind, Marks, Name, Span, Type, TypeKind, When};
 
 /// A block whose statements are being inferred.
 #[derive(Default)]
@@ -184,6 +184,12 @@ impl Infer<'_, '_> {
             raw.filter(|&raw| self.types().failable(self.ty(raw)).is_some_and(|(value, _)| value == Type::VOID))
         {
             return self.unpack(at, &[], name, raw);
+        }
+        if let Some(generic) =
+            raw.and_then(|raw| self.known(raw)).filter(|value| matches!(value.known(), Known::Template(_)))
+        {
+            self.compiler.bind(self.env.scope, name, Entity::Const(generic, Type::COMPTIME));
+            return self.nothing(at);
         }
         let node = match raw {
             Some(raw) => self.own_value(raw),
