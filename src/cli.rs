@@ -16,6 +16,7 @@ const EXAMPLES: &str = "Examples:
   sx run hello.sx                  Compile and run, leaving no file behind
   sx build hello.sx --opt 2        Make the optimised program ./hello
   sx --dump-pass=3 hello.sx        Show the program after the third pass
+  sx --dump-pass=3 --diff hello.sx Show only what that pass changed
   sx --dump-pass=all --dump-fn main hello.sx
                                    Follow one function through every pass
 
@@ -34,6 +35,14 @@ const BUILD_EXAMPLES: &str = "Examples:
 const CHECK_EXAMPLES: &str = "Examples:
   sx check hello.sx
   sx check --message-format json hello.sx";
+
+const FMT_EXAMPLES: &str = "Examples:
+  sx fmt hello.sx src
+  sx fmt --check .";
+
+const COMPLETIONS_EXAMPLES: &str = "Examples:
+  source <(sx completions bash)
+  sx completions fish > ~/.config/fish/completions/sx.fish";
 
 /// The compiler for the sx systems language
 #[derive(Parser)]
@@ -60,8 +69,17 @@ pub enum Command {
     /// Report errors and warnings, without generating code or calling C
     #[command(after_help = CHECK_EXAMPLES)]
     Check(CompileArgs),
+    /// Lay out source files in the one style
+    #[command(after_help = FMT_EXAMPLES)]
+    Fmt(FmtArgs),
     /// List the compiler's passes
     Passes,
+    /// Print a script that completes sx's commands in a shell
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
     /// Show the program after a pass
     #[command(hide = true, override_usage = DUMP_USAGE)]
     Dump(CompileArgs),
@@ -79,6 +97,9 @@ pub struct DumpArgs {
     /// Narrow the dump to the functions with this name
     #[arg(long, global = true, value_name = "NAME")]
     pub dump_fn: Option<String>,
+    /// Show only what the pass changed
+    #[arg(long, global = true)]
+    pub diff: bool,
 }
 
 #[derive(Args)]
@@ -143,6 +164,16 @@ pub struct BuildArgs {
     pub bundle: Option<PathBuf>,
 }
 
+#[derive(Args)]
+pub struct FmtArgs {
+    /// Files, or folders to search for .sx files; `-` formats stdin to stdout
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Write nothing; show what would change, and fail if anything would
+    #[arg(long)]
+    pub check: bool,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Switch {
     On,
@@ -179,7 +210,8 @@ impl Cli {
     /// Ends the process after bad usage, `--help` or `--version`.
     pub fn from_process() -> Self {
         let cli = Self::from_words(std::env::args_os().collect()).unwrap_or_else(|error| error.exit());
-        let needs_a_pass = cli.dump.dump_std || cli.dump.dump_fn.is_some() || matches!(cli.command, Command::Dump(_));
+        let DumpArgs { dump_std, dump_fn, diff, .. } = &cli.dump;
+        let needs_a_pass = *dump_std || dump_fn.is_some() || *diff || matches!(cli.command, Command::Dump(_));
         if needs_a_pass && cli.dump.dump_pass.is_none() {
             let message = "say which pass to dump, with `--dump-pass=N`";
             Self::command().error(ErrorKind::MissingRequiredArgument, message).exit();
@@ -196,7 +228,8 @@ impl Cli {
         };
         let starts_with = |word: &OsString, text: &str| word.as_encoded_bytes().starts_with(text.as_bytes());
         let opens_with_flag = words.get(1).is_some_and(|word| starts_with(word, "-"));
-        let asks_for_dump = opens_with_flag && words.iter().any(|word| starts_with(word, "--dump-"));
+        let asks_for_dump =
+            opens_with_flag && words.iter().any(|word| starts_with(word, "--dump-") || word == "--diff");
         let lacks_command = [ErrorKind::InvalidSubcommand, ErrorKind::MissingSubcommand, ErrorKind::UnknownArgument];
         if asks_for_dump && lacks_command.contains(&error.kind()) {
             words.insert(1, "dump".into());

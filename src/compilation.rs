@@ -4,14 +4,14 @@ use crate::cli::{CompileArgs, DumpArgs, Switch};
 use crate::diagnostics::{self, MessageFormat};
 use crate::foreign::{self, Needs};
 use crate::host::System;
-use crate::{Stop, crash, output};
+use crate::{Stop, crash, diff, output};
 use std::ffi::{OsStr, OsString};
 use std::ops::RangeInclusive;
 use std::os::unix::ffi::OsStrExt;
 use std::time::{Duration, Instant};
 use sx_backend::{Error, Opt, Settings};
 use sx_ir::{Bytes, Diagnostic, Program, Reachable, Target};
-use sx_passes::{Compiler, DumpRequest, Mode, Options, PASSES};
+use sx_passes::{Compiler, DumpRequest, Mode, Options, PASSES, input_of};
 
 /// The compiler and its results are leaked: the process ends soon after, and freeing them piece by piece takes time.
 pub struct Compilation<'a> {
@@ -19,6 +19,8 @@ pub struct Compilation<'a> {
     pub format: MessageFormat,
     compiler: &'static mut Compiler<'static>,
     dumped: Option<RangeInclusive<usize>>,
+    /// Whether a dump is shown as its difference from the one before.
+    shows_changes: bool,
     started: Instant,
     /// How long each step after the passes took.
     steps: Vec<(&'static str, Duration)>,
@@ -41,7 +43,7 @@ impl<'a> Compilation<'a> {
             },
             comptime_limit: args.comptime_limit,
             dump: dump.dump_pass.clone().map(|passes| DumpRequest {
-                passes,
+                passes: input_of(*passes.start()).filter(|_| dump.diff).unwrap_or(*passes.start())..=*passes.end(),
                 with_library: dump.dump_std,
                 function: dump.dump_fn.clone(),
             }),
@@ -49,7 +51,15 @@ impl<'a> Compilation<'a> {
             verify: std::env::var_os("SX_VERIFY").is_some_and(|value| value == "1"),
         };
         let compiler = Box::leak(Box::new(Compiler::new(Box::leak(Box::new(host)), options)));
-        let mut this = Self { args, format, compiler, dumped: dump.dump_pass.clone(), started, steps: Vec::new() };
+        let mut this = Self {
+            args,
+            format,
+            compiler,
+            dumped: dump.dump_pass.clone(),
+            shows_changes: dump.diff,
+            started,
+            steps: Vec::new(),
+        };
         this.add_setting("target_triple", target.triple);
         for flag in args.link_flags() {
             this.add_setting("link_flag", flag);
@@ -121,12 +131,19 @@ impl<'a> Compilation<'a> {
         let mut separator = "";
         for index in self.dumped.clone().into_iter().flatten() {
             let Some(text) = self.compiler.dump(index).or_else(|| is_sound.then(String::new)) else { return Ok(false) };
+            let text = if self.shows_changes { self.changes(index, &text) } else { text };
             let pass = &PASSES[index];
             let dump = format!("{separator}// pass {}, {}: {}\n{text}", index + 1, pass.name, pass.summary);
             output::print(dump.as_bytes(), self.format)?;
             separator = "\n";
         }
         Ok(true)
+    }
+
+    fn changes(&self, pass: usize, after: &str) -> String {
+        let before = input_of(pass).and_then(|input| self.compiler.dump(input));
+        let changes = diff::unified(&before.unwrap_or_default(), after);
+        if changes.is_empty() { "// nothing changed\n".into() } else { changes }
     }
 
     /// Reports what the compiler has found since the last report.

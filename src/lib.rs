@@ -6,7 +6,9 @@ mod commands;
 mod compilation;
 mod crash;
 mod diagnostics;
+mod diff;
 mod foreign;
+mod format;
 mod host;
 mod output;
 
@@ -30,6 +32,8 @@ pub fn main() -> ExitCode {
         Command::Build(args) => crash::on_large_stack(|| commands::build(args, &dump, format)),
         Command::Check(args) => crash::on_large_stack(|| commands::check(args, &dump, format)),
         Command::Dump(args) => crash::on_large_stack(|| commands::dump(args, &dump, format)),
+        Command::Fmt(args) => crash::on_large_stack(|| commands::fmt(args, format)),
+        Command::Completions { shell } => commands::completions(*shell, format),
         Command::Passes => commands::passes(format),
     };
     outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)

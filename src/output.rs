@@ -4,7 +4,7 @@ use crate::Stop;
 use crate::diagnostics::MessageFormat;
 use std::fs::{self, Permissions};
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 use sx_ir::{Origin, Sources};
 
@@ -36,14 +36,21 @@ pub fn prepare(path: &Path, sources: &Sources) -> Result<PathBuf, String> {
     Ok(if path.is_symlink() { actual } else { path.to_owned() })
 }
 
-/// Replaces a file in one step, so that it is never half written. A device or a pipe is just written to.
+/// Replaces a file in one step, so that it is never half written, and keeps its permissions. A device or a pipe is just
+/// written to.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|found| !found.is_file()) {
         return fs::write(path, bytes);
     }
     let folder = path.parent().unwrap_or(path);
     let mut file = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
     file.write_all(bytes)?;
+    if let Some(existing) = existing {
+        // Only root may give a file away; for anybody else it becomes their own.
+        let _ = fchown(file.as_file(), Some(existing.uid()), Some(existing.gid()));
+        file.as_file().set_permissions(existing.permissions())?;
+    }
     file.persist(path)?;
     Ok(())
 }

@@ -14,6 +14,8 @@ mod nodes;
 mod scan;
 
 pub use decode::{Decoded, decode};
+pub use lexical::{skip_space, token_at};
+pub use nodes::{Node, Nodes, Rule};
 
 use std::ops::Range;
 use sx_ir::languages::parsed::Tree;
@@ -45,6 +47,12 @@ pub fn parse(text: &str, base: u32, goal: Goal, diagnostics: &mut Vec<Diagnostic
     reports.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
     diagnostics.append(&mut reports.diagnostics);
     tree
+}
+
+/// Hands over the grammar's pair for each top-level declaration of a text that `parse` accepts.
+pub fn for_each_declaration(text: &str, mut consume: impl FnMut(Node)) {
+    let scanned = scan::scan(text, &mut Reports { base: 0, diagnostics: Vec::new() });
+    nodes::for_each_piece(&scanned, |_, parsed| Nodes(&parsed.unwrap_or_default()).iter().for_each(&mut consume));
 }
 
 /// The faults of one text.

@@ -20,4 +20,4 @@ pub use compiler::{Compiler, DEFAULT_COMPTIME_LIMIT, Options};
 pub use context::*;
 pub use host::*;
 pub use observer::{DumpRequest, current_activity};
-pub use pipeline::{PASSES, PassInfo};
+pub use pipeline::{PASSES, PassInfo, input_of};

@@ -14,6 +14,12 @@ pub struct PassInfo {
     pub summary: &'static str,
 }
 
+/// The pass whose tree `PASSES[pass]` reads. `parse` reads text, and `infer-error-sets` reads and makes no tree.
+pub fn input_of(pass: usize) -> Option<usize> {
+    let makes_tree = |pass: &usize| *pass != Pass::infer_error_sets as usize;
+    (0..pass).rfind(makes_tree).filter(|_| makes_tree(&pass))
+}
+
 /// Each group is the passes of one stage. A group with a signature is a chain of plain passes, which the macro runs;
 /// the others need more than a tree, and the queries run them through `Compiler::run_pass`.
 macro_rules! pipeline {

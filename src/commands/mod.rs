@@ -1,17 +1,20 @@
 //! What each command does.
 
 mod build;
+mod fmt;
 mod run;
 
 pub use build::build;
+pub use fmt::fmt;
 pub use run::{load, program_arguments};
 
 use crate::c_interface::CLibraries;
-use crate::cli::{CompileArgs, DumpArgs};
+use crate::cli::{Cli, CompileArgs, DumpArgs};
 use crate::compilation::Compilation;
 use crate::diagnostics::MessageFormat;
 use crate::host::System;
 use crate::{Stop, foreign, output};
+use clap::CommandFactory;
 use sx_passes::PASSES;
 
 /// `sx check`, which is safe on a program that is not trusted: compile-time code cannot call C.
@@ -37,6 +40,13 @@ pub fn passes(format: MessageFormat) -> Result<(), Stop> {
         format!("{number:<3} {:<width$}  {:<8} {}\n", pass.name, format!("{}:", pass.stage), pass.summary)
     });
     output::print(lines.collect::<String>().as_bytes(), format)
+}
+
+/// `sx completions SHELL`
+pub fn completions(shell: clap_complete::Shell, format: MessageFormat) -> Result<(), Stop> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "sx", &mut script);
+    output::print(&script, format)
 }
 
 fn host_with_c(args: &CompileArgs) -> System {

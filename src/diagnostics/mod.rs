@@ -18,7 +18,7 @@ pub enum MessageFormat {
 
 /// Writes the diagnostics to stderr.
 pub fn report(diagnostics: &[Diagnostic], sources: &Sources, format: MessageFormat) {
-    let renderer = if wants_colour() { Renderer::styled() } else { Renderer::plain() };
+    let renderer = if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
     let mut stderr = io::stderr().lock();
     for (index, diagnostic) in diagnostics.iter().enumerate() {
         let text = match format {
@@ -31,9 +31,9 @@ pub fn report(diagnostics: &[Diagnostic], sources: &Sources, format: MessageForm
     }
 }
 
-fn wants_colour() -> bool {
+pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     let variable = |name| std::env::var_os(name).unwrap_or_default();
-    io::stderr().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+    stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
 }
 
 /// The `#insert` directives that produced the text at `span`, innermost first.

@@ -219,3 +219,15 @@ fn sx_works_with_nothing_beside_it() {
     project.start(&format!("cp {} sx", shlex::try_quote(env!("CARGO_BIN_EXE_sx")).unwrap())).exits(0);
     project.start("env -i ./sx run app.sx").exits(7).prints("hello\n");
 }
+
+#[test]
+fn completions_are_written_for_each_shell() {
+    let project = Project::new("");
+    for shell in ["zsh", "fish", "powershell", "elvish"] {
+        assert!(project.sx(&format!("completions {shell}")).exits(0).stdout.contains("dump-pass"), "{shell}");
+    }
+    let script = project.sx("completions bash").exits(0).stdout;
+    let ask = "bash -c '. ./sx.bash; COMP_WORDS=(sx bui); COMP_CWORD=1; _sx sx bui sx; echo $COMPREPLY'";
+    project.sx("completions dos").exits(2).says("bash");
+    project.with("sx.bash", &script).start(ask).prints("build\n");
+}

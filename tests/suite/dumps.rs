@@ -92,3 +92,20 @@ fn a_dump_needs_a_pass_that_exists_and_a_file() {
     project.sx("--dump-std app.sx").exits(2).says("--dump-pass");
     project.sx("run --dump-fn main app.sx").exits(2).says("--dump-pass");
 }
+
+#[test]
+fn a_diff_shows_only_what_its_pass_changed() {
+    let project = Project::new(PROGRAM);
+    let changed = |pass: &str| {
+        let diff = project.sx(&format!("--dump-pass={pass} --diff app.sx")).exits(0).stdout;
+        diff.lines().filter(|line| line.starts_with(['-', '+'])).map(String::from).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        changed("desugar-pipes"),
+        [r#"-    print("{}\n", 21 |> double);"#, r#"+    print("{}\n", double(21));"#]
+    );
+    assert!(changed("parse").iter().all(|line| line.starts_with('+')) && !changed("parse").is_empty());
+    // The pass before this one makes no tree, so the comparison reaches further back.
+    assert!(project.sx("--diff --dump-pass=lower-aggregates app.sx").stdout.ends_with("\n// nothing changed\n"));
+    project.sx("--diff app.sx").exits(2).says("--dump-pass");
+}

@@ -8,5 +8,6 @@ mod case_format;
 mod cli;
 mod dumps;
 mod examples;
+mod formatting;
 mod linking;
 mod project;
