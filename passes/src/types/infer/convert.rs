@@ -148,6 +148,10 @@ impl Infer<'_, '_> {
         if direct.is_some() {
             return direct;
         }
+        if strength == Strength::Receiver && from.is_literal() {
+            let typed = self.lean_towards(node, self.types().pointee(to));
+            return self.convert(typed, to, strength);
+        }
         let types = self.types();
         if is_call && types.pointee(to) == Some(from) {
             // A constant must not change through the pointer, so the callee gets a copy.
