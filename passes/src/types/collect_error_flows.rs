@@ -11,6 +11,9 @@ use sx_ir::languages::collected::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::{Known, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
+    if let Some((_, set)) = context.program.types.failable(tree.tables.result) {
+        context.error_graph.add_function(tree.tables.instance, set);
+    }
     CollectErrorFlows { trees: Trees::new(tree), context }.run()
 }
 

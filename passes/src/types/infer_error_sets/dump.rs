@@ -1,6 +1,6 @@
 //! The converged sets as text.
 
-use super::{ErrorSets, set_of};
+use super::ErrorSets;
 use rustc_hash::FxHashSet;
 use sx_ir::{Name, Program, Type};
 
@@ -10,11 +10,11 @@ impl ErrorSets {
         let (types, mut text, mut shown) = (&program.types, String::new(), FxHashSet::default());
         let braced = |set: Type| format!("{{{}}}", self.each_tag(set).map(Name::as_str).collect::<Vec<_>>().join(", "));
         let is_shown = |span| with_library || program.sources.is_users(span);
-        let mut functions: Vec<_> = program.functions.iter().map(|(_, function)| function).collect();
-        functions.retain(|function| is_shown(function.span));
-        functions.sort_by_key(|function| function.span);
-        for function in functions {
-            let Some(set) = set_of(program, function) else { continue };
+        let mut functions: Vec<_> =
+            self.own_sets.iter().map(|&(instance, set)| (program.functions[instance], set)).collect();
+        functions.retain(|(function, _)| is_shown(function.span));
+        functions.sort_by_key(|(function, _)| function.span);
+        for (function, set) in functions {
             let name = if types.tags(set).is_some() { types.name(set) } else { String::new() };
             text += &format!("{} :: !{name} {}\n", function.name, braced(set));
             shown.extend(self.component_of.get(&set).copied().filter(|_| name.is_empty()));

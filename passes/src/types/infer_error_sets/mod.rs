@@ -18,11 +18,13 @@ use indexmap::{IndexMap, IndexSet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sx_ir::{Code, Diagnostic, Function, Ident, Name, Program, Span, Type};
+use sx_ir::{Code, Diagnostic, Ident, Instance, Name, Program, Span, Type};
 
 /// Where tags may flow.
 #[derive(Default)]
 pub struct ErrorGraph {
+    /// The set of each failable function. Its signature does not say, since every bare `!` is alike there.
+    own_sets: Vec<(Instance, Type)>,
     flows: IndexSet<Flow, FxBuildHasher>,
 }
 
@@ -41,6 +43,10 @@ pub enum Source {
 }
 
 impl ErrorGraph {
+    pub fn add_function(&mut self, function: Instance, set: Type) {
+        self.own_sets.push((function, set));
+    }
+
     pub fn add(&mut self, flow: Flow) {
         self.flows.insert(flow);
     }
@@ -54,6 +60,7 @@ pub struct ErrorSets {
     /// Each comes after all that feed it.
     components: Vec<Component>,
     component_of: FxHashMap<Type, usize>,
+    own_sets: Vec<(Instance, Type)>,
 }
 
 struct Component {
@@ -78,10 +85,6 @@ pub fn run(context: &mut Context, never_errors_candidates: &[(Type, Ident)]) -> 
     sets
 }
 
-fn set_of(program: &Program, function: &Function) -> Option<Type> {
-    Some(program.types.failable(program.types.signature(function.signature)?.result)?.1)
-}
-
 impl ErrorSets {
     /// In the order in which the program first mentions them.
     pub fn tags(&self, set: Type) -> Vec<Name> {
@@ -93,9 +96,9 @@ impl ErrorSets {
         component.into_iter().flat_map(|component| component.tags.ones()).map(|bit| self.tags[bit])
     }
 
-    fn converge(program: &Program, ErrorGraph { flows }: &ErrorGraph) -> Self {
+    fn converge(program: &Program, ErrorGraph { flows, own_sets }: &ErrorGraph) -> Self {
         let (mut graph, mut raised) = (DiGraphMap::<Type, (), FxBuildHasher>::default(), Vec::new());
-        for set in program.functions.iter().filter_map(|(_, function)| set_of(program, function)) {
+        for &(_, set) in own_sets {
             graph.add_node(set);
         }
         for flow in flows {
@@ -109,7 +112,7 @@ impl ErrorSets {
             }
         }
 
-        let mut this = Self::default();
+        let mut this = Self { own_sets: own_sets.clone(), ..Self::default() };
         for mut sets in kosaraju_scc(&graph).into_iter().rev() {
             sets.sort_unstable();
             this.component_of.extend(sets.iter().map(|&set| (set, this.components.len())));

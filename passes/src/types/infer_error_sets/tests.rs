@@ -12,7 +12,7 @@ fn function(context: &mut Context, name: &str) -> Type {
     let set = types.inferred_set(name, span);
     let result = types.intern(TypeKind::Failable { value: Type::VOID, set });
     let signature = types.function(&[], result);
-    context.program.functions.push(Function {
+    let instance = context.program.functions.push(Function {
         name,
         span,
         signature,
@@ -20,6 +20,7 @@ fn function(context: &mut Context, name: &str) -> Type {
         role: None,
         is_late: false,
     });
+    context.error_graph.add_function(instance, set);
     set
 }
 
