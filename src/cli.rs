@@ -44,6 +44,10 @@ const COMPLETIONS_EXAMPLES: &str = "Examples:
   source <(sx completions bash)
   sx completions fish > ~/.config/fish/completions/sx.fish";
 
+const TEST_EXAMPLES: &str = "Examples:
+  sx test stack.sx
+  sx test stack.sx pop             Only the tests with `pop` in their names";
+
 /// The compiler for the sx systems language
 #[derive(Parser)]
 #[command(name = "sx", version, after_help = EXAMPLES, args_override_self = true)]
@@ -72,6 +76,15 @@ pub enum Command {
     /// Lay out source files in the one style
     #[command(after_help = FMT_EXAMPLES)]
     Fmt(FmtArgs),
+    /// Run the `#test` blocks of a file and of the files that it imports
+    #[command(after_help = TEST_EXAMPLES)]
+    Test(TestArgs),
+    /// Explain the code of an error or a warning, with examples
+    #[command(after_help = "Example:\n  sx explain E0302")]
+    Explain {
+        /// Such as E0302 [default: list them all]
+        code: Option<String>,
+    },
     /// List the compiler's passes
     Passes,
     /// Print a script that completes sx's commands in a shell
@@ -141,6 +154,14 @@ pub struct RunArgs {
     pub compile: CompileArgs,
     /// Arguments for the program; put `--` before them
     pub args: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct TestArgs {
+    #[command(flatten)]
+    pub compile: CompileArgs,
+    /// Run only the tests whose names contain this text
+    pub filter: Option<String>,
 }
 
 #[derive(Args)]

@@ -71,6 +71,14 @@ impl<'a> Compilation<'a> {
         self.compiler.program()
     }
 
+    pub fn include_tests(&mut self) {
+        self.compiler.include_tests();
+    }
+
+    pub fn tests(&self) -> &[sx_passes::Test] {
+        self.compiler.tests()
+    }
+
     /// Adds to the settings that compile-time code reads and writes through `BuildOptions`.
     pub fn add_setting(&mut self, key: &str, value: impl AsRef<OsStr>) {
         self.compiler.build_settings().entries.push((key.into(), Bytes::new(value.as_ref().as_bytes())));

@@ -34,6 +34,9 @@ pub fn main() -> ExitCode {
         Command::Dump(args) => crash::on_large_stack(|| commands::dump(args, &dump, format)),
         Command::Fmt(args) => crash::on_large_stack(|| commands::fmt(args, format)),
         Command::Completions { shell } => commands::completions(*shell, format),
+        Command::Test(args) => crash::on_large_stack(|| commands::load_tests(args, &dump, format))
+            .and_then(|suite| suite.run(args, format)),
+        Command::Explain { code } => commands::explain(code.as_deref(), format),
         Command::Passes => commands::passes(format),
     };
     outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)

@@ -276,7 +276,7 @@ fn no_block_comments(span: Span) -> Diagnostic {
 fn starts_declaration(line: &str) -> bool {
     let word = lexical::first_word(line);
     (lexical::is_name_like(word) && line[word.len()..].trim_start_matches(' ').starts_with(':'))
-        || ["impl ", "#import", "#private", "#run"].iter().any(|start| line.starts_with(start))
+        || ["impl ", "#import", "#private", "#run", "#test"].iter().any(|start| line.starts_with(start))
 }
 
 /// Whether a line starts with what could be either a new statement or an operator or a suffix.

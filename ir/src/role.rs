@@ -4,6 +4,8 @@ crate::operators::operators! {
     Role {
         /// `(argc: s32, argv: [*][*]u8) -> s32`: the C entry point.
         Entry = "entry",
+        /// The entry point under `sx test`. Its last argument is the number of the test to run.
+        TestEntry = "test_entry",
 
         /// `(what: string, site: string) -> noreturn`. Every trap ends here; the interpreter takes it over.
         Abort = "abort_with",

@@ -4,7 +4,7 @@ use crate::interpreter::{BuildSettings, Machine};
 use crate::names::Modules;
 use crate::observer::{DumpRequest, Observer, Unit};
 use crate::pipeline::Pass;
-use crate::queries::{Items, Output, Task};
+use crate::queries::{Items, Output, Task, Test};
 use crate::types::infer_error_sets::{self, ErrorSets};
 use crate::{Context, Host, Mode};
 use std::path::Path;
@@ -35,6 +35,8 @@ pub struct Compiler<'h> {
     pub(crate) output: Output,
     pub(crate) build_settings: BuildSettings,
     pub(crate) error_sets: Option<ErrorSets>,
+    /// `None` where tests are left out.
+    pub(crate) tests: Option<Vec<Test>>,
     /// The index of the last pass that anybody wants.
     last_pass: usize,
 }
@@ -53,6 +55,7 @@ impl<'h> Compiler<'h> {
             output: Output::default(),
             build_settings: BuildSettings::default(),
             error_sets: None,
+            tests: None,
             last_pass: usize::MAX,
         }
     }
@@ -92,6 +95,7 @@ impl<'h> Compiler<'h> {
                     Task::Initial(global) => _ = self.initial_value(global),
                     Task::Impl(id) => self.check_impl(id),
                     Task::Run(module, node) => self.run_top_level(module, node),
+                    Task::Test(module, node) => self.check_test(module, node),
                 }
             }
             if !self.refresh_late_functions() {

@@ -21,3 +21,4 @@ pub use context::*;
 pub use host::*;
 pub use observer::{DumpRequest, current_activity};
 pub use pipeline::{PASSES, PassInfo, input_of};
+pub use queries::Test;

@@ -1,12 +1,16 @@
 //! What each command does.
 
 mod build;
+mod explain;
 mod fmt;
 mod run;
+mod test;
 
 pub use build::build;
+pub use explain::explain;
 pub use fmt::fmt;
 pub use run::{load, program_arguments};
+pub use test::load_tests;
 
 use crate::c_interface::CLibraries;
 use crate::cli::{Cli, CompileArgs, DumpArgs};
@@ -20,6 +24,7 @@ use sx_passes::PASSES;
 /// `sx check`, which is safe on a program that is not trusted: compile-time code cannot call C.
 pub fn check(args: &CompileArgs, dump: &DumpArgs, format: MessageFormat) -> Result<(), Stop> {
     let mut compilation = Compilation::new(args, dump, format, System { c_interface: None, is_stdout_taken: false })?;
+    compilation.include_tests();
     compilation.check()?;
     compilation.print_timings();
     Ok(())

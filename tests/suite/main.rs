@@ -8,6 +8,8 @@ mod case_format;
 mod cli;
 mod dumps;
 mod examples;
+mod explanations;
 mod formatting;
 mod linking;
 mod project;
+mod test_runner;

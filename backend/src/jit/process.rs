@@ -6,6 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::ptr::null_mut;
 
 /// A program in memory. It can be sent to another thread.
+#[derive(Clone, Copy)]
 pub struct Loaded {
     pub(super) main: usize,
 }

@@ -29,6 +29,7 @@ impl Builder<'_> {
             Rule::declaration | Rule::import => self.declaration(node, Marks::default()),
             Rule::marked => self.marked(node),
             Rule::implementation => self.implementation(node),
+            Rule::test_block => self.test_block(node),
             Rule::if_statement => self.nested(node.start, |builder| builder.conditional(node, level)),
             Rule::destructure => self.destructure(node),
             Rule::defer => {
@@ -55,7 +56,7 @@ impl Builder<'_> {
     }
 
     fn check_level(&mut self, node: Node, statement: ExprId, level: Level) -> ExprId {
-        let is_global_only = matches!(node.rule, Rule::marked | Rule::import | Rule::implementation);
+        let is_global_only = matches!(node.rule, Rule::marked | Rule::import | Rule::implementation | Rule::test_block);
         let is_item = is_global_only
             || match self.tree[statement] {
                 Expr::Constant { .. } | Expr::Variable { .. } | Expr::Run { .. } | Expr::Error => true,
@@ -147,6 +148,17 @@ impl Builder<'_> {
             _ => return self.expression(node),
         };
         self.add(node.range(), form)
+    }
+
+    fn test_block(&mut self, node: Node) -> ExprId {
+        let mut children = node.children;
+        let name = self.expression(children.required());
+        let body = Some(self.block(children.required(), Level::Body));
+        let result =
+            Some(self.add(node.children.first().range(), Expr::FailableType { values: List::EMPTY, set: None }));
+        let function =
+            self.add(node.range(), Expr::Function { params: List::EMPTY, result, format: List::EMPTY, body });
+        self.add(node.range(), Expr::Test { name, function })
     }
 
     fn destructure(&mut self, node: Node) -> ExprId {

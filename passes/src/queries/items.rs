@@ -54,6 +54,7 @@ pub enum Task {
     Impl(ImplId),
     /// A top-level `#run`.
     Run(ModuleId, linked::ExprId),
+    Test(ModuleId, linked::ExprId),
 }
 
 #[derive(Default)]

@@ -166,12 +166,15 @@ impl Compiler<'_> {
                     self.items.tasks.extend(is_users.then_some(Task::Def(def)));
                 }
                 Expr::Impl { .. } => self.declare_impl(module, item),
+                Expr::Test { .. } if is_users && self.tests.is_some() => {
+                    self.items.tasks.push_back(Task::Test(module, item));
+                }
                 Expr::Run { .. } => self.items.tasks.push_back(Task::Run(module, item)),
                 Expr::If { is_inline: true, .. } | Expr::Match { is_inline: true, .. } => {
                     self.items.conditionals.push_back((module, item));
                 }
                 Expr::Block { statements } => self.declare_all(module, tree, &tree[statements]),
-                Expr::Error => {}
+                Expr::Error | Expr::Test { .. } => {}
                 _ => {
                     let title = "only declarations, imports, `impl`, `#run` and `inline if` may stand at top level";
                     self.context.report(Diagnostic::new(Code::Misplaced, tree.at(item), title));

@@ -19,6 +19,7 @@ mod loading;
 mod nominals;
 mod reach;
 mod scopes;
+mod test_blocks;
 
 pub(crate) use cycles::{Memo, Question};
 pub(crate) use evaluation::Output;
@@ -28,3 +29,4 @@ pub(crate) use items::{Def, DefSource, Fragment, Items, Task};
 pub(crate) use late::{Late, LateArg, LateCall, TypeFilter};
 pub(crate) use nominals::{Nominal, ProtocolMember};
 pub(crate) use scopes::{Entity, Env, Pack, PackElement, ScopeId, Variable, VariableId};
+pub use test_blocks::Test;

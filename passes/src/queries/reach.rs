@@ -17,13 +17,13 @@ struct Reached {
 
 impl Compiler<'_> {
     pub(crate) fn reach_all(&mut self) -> Option<Reachable> {
-        if self.check_main().is_none() {
+        if self.tests.is_none() && self.check_main().is_none() {
             let file = self.context.program.module_names[self.root];
             let title = format!("`{file}` has no `main`; add `main :: () {{ … }}` as the place where it starts");
             self.context.report(Diagnostic::new(Code::BadMain, Span::NONE, title));
             return None;
         }
-        let entry = *self.context.runtime.get(&Role::Entry)?;
+        let entry = *self.context.runtime.get(&if self.tests.is_some() { Role::TestEntry } else { Role::Entry })?;
         self.context.program.functions[entry].linkage = Linkage::Export(Name::new("main"));
 
         // The user's start-up initialisers run for their effects, whether or not anything reads the global.

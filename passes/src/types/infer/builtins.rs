@@ -65,6 +65,8 @@ builtins! {
     TargetArch "target_arch" 0,
     RunInitializers "run_initializers" 0,
     CallMain "call_main" 0,
+    TestCount "test_count" 0,
+    TestAt "test_at" 1,
 }
 
 impl Infer<'_, '_> {
@@ -107,6 +109,8 @@ impl Infer<'_, '_> {
             Builtin::TargetOs | Builtin::TargetArch => Some(self.target_name(at, builtin)),
             Builtin::RunInitializers => Some(self.run_initializers(at)),
             Builtin::CallMain => Some(self.call_main(at)),
+            Builtin::TestCount => Some(self.integer(at, self.compiler.tests().len() as u64)),
+            Builtin::TestAt => self.test_at(at, args[0]),
         };
         call.unwrap_or_else(|| self.poison(at))
     }
@@ -118,6 +122,12 @@ impl Infer<'_, '_> {
 
     pub(super) fn type_argument(&mut self, argument: Argument) -> Option<Type> {
         self.constant_argument(argument, Type::TYPE)?.as_type()
+    }
+
+    fn test_at(&mut self, at: Span, position: Argument) -> Option<ExprId> {
+        let position = self.constant_argument(position, Type::S64)?.as_int()?;
+        let function = self.compiler.tests().get(position as usize)?.function;
+        Some(self.known_value(at, Type::COMPTIME, Const::new(Known::Function(function))))
     }
 
     fn error_name(&mut self, at: Span, argument: Argument) -> ExprId {

@@ -236,7 +236,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             Form::Module { module, .. } => self.constant(at, Type::COMPTIME, Const::new(Known::Module(module))),
             Form::Library { name } => self.library(at, name),
             Form::Spread { .. } => self.misplaced(at, "`..` spreads only into a call, a tuple or a list of types"),
-            Form::Impl { .. } => self.misplaced(at, "an `impl` must stand at top level"),
+            Form::Impl { .. } | Form::Test { .. } => self.misplaced(at, "this must stand at top level"),
             Form::Foreign { .. } | Form::Builtin => self.misplaced(at, "this must be the body of a `::` function"),
 
             Form::PointerType { .. }
