@@ -125,6 +125,9 @@ pub struct CompileArgs {
     /// Whether bad indexes, null pointers and the like trap [default: on at --opt 0, else off]
     #[arg(long, value_name = "on|off", hide_possible_values = true)]
     pub checks: Option<Switch>,
+    /// Leave out the checks of #require, #ensure and #invariant
+    #[arg(long)]
+    pub no_contracts: bool,
     /// Record the return traces of errors in optimised code too
     #[arg(long)]
     pub release_traces: bool,

@@ -40,6 +40,7 @@ impl<'a> Compilation<'a> {
             mode: Mode {
                 checks: args.checks.map_or(is_debug, |checks| checks == Switch::On),
                 traces: is_debug || args.release_traces,
+                contracts: !args.no_contracts,
             },
             comptime_limit: args.comptime_limit,
             dump: dump.dump_pass.clone().map(|passes| DumpRequest {

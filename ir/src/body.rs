@@ -35,6 +35,8 @@ pub struct LocalInfo {
 pub enum LocalKind {
     /// A parameter or a `:=`.
     Variable,
+    /// A `#noescape` parameter.
+    NoEscape,
     /// Made by the compiler.
     Temporary,
     /// A `::` whose value is computed in place.

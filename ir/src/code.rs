@@ -72,6 +72,8 @@ codes! {
     E0320 BadFormat,
     E0321 NotIterable,
     E0322 BadCondition,
+    E0323 BadTailCall,
+    E0324 Escapes,
 
     E0401 CannotInfer,
     E0402 NotImplemented,

@@ -12,7 +12,7 @@ macro_rules! edges {
                     Exit::Jump { edge } => (&[][..], [Some(edge), None]),
                     Exit::Branch { then, otherwise, .. } => (&[][..], [Some(then), Some(otherwise)]),
                     Exit::Switch { choices, otherwise, .. } => (&self[choices], [Some(otherwise), None]),
-                    Exit::Return { .. } | Exit::Unreachable => (&[][..], [None, None]),
+                    Exit::Return { .. } | Exit::TailCall { .. } | Exit::Unreachable => (&[][..], [None, None]),
                 };
                 choices.iter().map(|choice| choice.edge).chain(others.into_iter().flatten())
             }

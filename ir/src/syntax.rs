@@ -84,6 +84,25 @@ pub enum When {
     OnSuccess,
 }
 
+crate::operators::operators! {
+    /// What a contract promises.
+    Clause {
+        Require = "#require",
+        Ensure = "#ensure",
+        Invariant = "#invariant",
+    }
+}
+
+impl Clause {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Require => "precondition",
+            Self::Ensure => "postcondition",
+            Self::Invariant => "invariant",
+        }
+    }
+}
+
 impl fmt::Display for Ident {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         self.name.fmt(out)

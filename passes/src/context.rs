@@ -13,10 +13,12 @@ pub struct Mode {
     pub checks: bool,
     /// Record return traces.
     pub traces: bool,
+    /// Test `#require`, `#ensure` and `#invariant`.
+    pub contracts: bool,
 }
 
 impl Mode {
-    pub const COMPILE_TIME: Self = Self { checks: true, traces: true };
+    pub const COMPILE_TIME: Self = Self { checks: true, traces: true, contracts: true };
 }
 
 pub struct Context {

@@ -74,7 +74,9 @@ pipeline! {
         desugar_catch "desugar-catch" "removes the short forms of `catch`"
         desugar_comparisons "desugar-comparisons" "removes chained comparisons"
         desugar_fields "desugar-fields" "removes grouped fields and shorthand in struct literals"
-        check_cleanup "check-cleanup" "proves that nothing jumps out of `defer` or `onfail`"
+        desugar_is "desugar-is" "removes `is`, whose binding gets a scope in which the test has held"
+        desugar_contracts "desugar-contracts" "removes `#require`, `#ensure`, `#invariant` and `old`"
+        check_cleanup "check-cleanup" "proves that nothing jumps out of `defer`, `onfail` or a contract"
     }
     names {
         load_imports "load-imports" "removes import paths"
@@ -89,6 +91,8 @@ pipeline! {
         insert_coercions "insert-coercions" "removes implicit conversions and `xx`"
         check_mutability "check-mutability" "proves that only writable places are assigned"
         check_matches "check-matches" "proves that matches repeat no case and miss none"
+        check_escapes "check-escapes" "proves that no `#noescape` closure outlives its call"
+        check_tail_calls "check-tail-calls" "proves that each `#tail` call can take its caller's place"
         check_error_paths "check-error-paths" "proves that every error passes a marker"
     }
     types fn check_errors(marked) -> collected {
@@ -99,6 +103,7 @@ pipeline! {
         infer_error_sets "infer-error-sets" "converges the inferred sets; proves that named sets are never widened"
     }
     lower fn simplify(collected) -> cleaned {
+        lower_contracts "lower-contracts" "removes the mark on the checks of contracts, or the checks themselves"
         lower_aggregates "lower-aggregates" "removes tuple operators and comparison by parts"
         lower_loops "lower-loops" "removes `while` and `for`"
         lower_optionals "lower-optionals" "removes the operations on optionals"

@@ -3,9 +3,10 @@
 use super::Result;
 use super::abi::passings;
 use super::function::Function;
+use super::symbols::interface;
 use crate::Error;
 use inkwell::attributes::AttributeLoc;
-use inkwell::values::{BasicValue, BasicValueEnum, CallSiteValue, PointerValue};
+use inkwell::values::{BasicValue, BasicValueEnum, CallSiteValue, LLVMTailCallKind, PointerValue};
 use sx_ir::languages::native::Operand;
 use sx_ir::{Align, Dest, Passing, Piece, Symbol, Value, ValueKind};
 
@@ -38,6 +39,17 @@ impl<'ctx> Function<'_, '_, 'ctx> {
             let register = self.builder.build_extract_value(returned(call)?.into_struct_value(), index, "")?;
             self.receive(operand, register)
         })
+    }
+
+    pub fn tail_call(&mut self, callee: Value, args: &[Operand]) -> Result<()> {
+        let results = interface(self.tree)?.1;
+        let sent = args.iter().map(|&arg| Ok(self.send(arg)?.into())).collect::<Result<Vec<_>>>()?;
+        let call = self.builder.build_indirect_call(self.llvm.get_type(), self.pointer(callee)?, &sent, "")?;
+        self.unit
+            .abi_attributes(passings(args), results.iter().copied(), |place, found| call.add_attribute(place, found))?;
+        call.set_tail_call_kind(LLVMTailCallKind::LLVMTailCallKindMustTail);
+        self.builder.build_return(returned(call).ok().as_ref().map(|result| result as &dyn BasicValue))?;
+        Ok(())
     }
 
     pub fn leave(&mut self, results: &[Operand]) -> Result<()> {

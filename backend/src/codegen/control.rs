@@ -82,6 +82,7 @@ impl<'ctx> Function<'_, '_, 'ctx> {
             }
             Exit::Switch { subject, choices, otherwise } => self.switch(subject, &self.tree[choices], otherwise)?,
             Exit::Leave { results } => self.leave(&self.tree[results])?,
+            Exit::TailCallC { callee, args } => self.tail_call(callee, &self.tree[args])?,
             Exit::Unreachable => drop(self.builder.build_unreachable()?),
         }
         Ok(())

@@ -16,15 +16,17 @@ impl Builder<'_> {
         let is_flags = children.eat(Rule::flags).is_some();
         let backing = children.eat(Rule::ty).map(|backing| self.ty(backing));
         let mut is_inline = children.eat(Rule::inline_layout).is_some();
+        let mut is_packed = children.eat(Rule::packed).is_some();
         let params = children.eat(Rule::parens).map_or(List::EMPTY, |parens| self.parameters(parens));
         is_inline |= children.eat(Rule::inline_layout).is_some();
+        is_packed |= children.eat(Rule::packed).is_some();
         // A type that has lost a member is an error as a whole, so that uses of that member stay silent.
         let Some(members) = self.members(children.required(), node.rule) else {
             return self.error(self.span(node.range()));
         };
         let members = self.tree.list(&members);
         let form = match node.rule {
-            Rule::struct_type => Expr::Struct { params, members },
+            Rule::struct_type => Expr::Struct { is_packed, params, members },
             Rule::union_type => Expr::Union { members },
             Rule::enum_type => Expr::Enum { is_flags, backing, members },
             _ => Expr::Protocol { is_inline, params, members },

@@ -106,8 +106,13 @@ impl Builder<'_> {
         Arm { span: self.span(node.range()), patterns, binding, body }
     }
 
+    pub(super) fn label(&self, nodes: &mut Nodes) -> Option<Ident> {
+        nodes.eat(Rule::label).map(|label| self.ident(label.children.first()))
+    }
+
     pub(super) fn for_loop(&mut self, node: Node) -> ExprId {
         let mut children = node.children;
+        let label = self.label(&mut children);
         let is_inline = children.eat(Rule::inline).is_some();
         let head = children.required();
         let (end, captures) = (children.eat(Rule::range_end), children.eat(Rule::captures));
@@ -128,9 +133,11 @@ impl Builder<'_> {
         let body = self.block(children.required(), Level::Body);
         let form = match (end, element) {
             (Some(end), cursor) if !by_pointer && index.is_none() => {
-                Expr::ForRange { is_inline, start: first, end, cursor: cursor.or(bare_cursor), body }
+                Expr::ForRange { label, is_inline, start: first, end, cursor: cursor.or(bare_cursor), body }
             }
-            (None, Some(element)) if !is_inline => Expr::ForEach { subject: first, by_pointer, element, index, body },
+            (None, Some(element)) if !is_inline => {
+                Expr::ForEach { label, subject: first, by_pointer, element, index, body }
+            }
             (Some(_), _) => {
                 let span = self.span(captures.unwrap_or(node).range());
                 return self.fault(Diagnostic::new(Code::Syntax, span, "a range has one plain cursor, as in `: (i)`"));

@@ -31,14 +31,21 @@ impl Builder<'_> {
             Rule::struct_literal | Rule::array_literal => self.aggregate_literal(node, None),
             Rule::spread => Expr::Spread { value: self.expression(children.required()) },
             Rule::run | Rule::run_block => Expr::Run { value: self.expression(children.required()) },
+            Rule::return_jump if children.eat(Rule::tail).is_some() => {
+                Expr::TailReturn { call: self.expression(children.required()) }
+            }
             Rule::return_jump => Expr::Return { value: children.pop().map(|value| self.expression(value)) },
             Rule::raise_jump => Expr::Raise { error: self.expression(children.required()) },
-            Rule::break_jump => Expr::Break,
-            Rule::continue_jump => Expr::Continue,
+            Rule::break_jump => Expr::Break { label: children.pop().map(|label| self.ident(label)) },
+            Rule::continue_jump => Expr::Continue { label: children.pop().map(|label| self.ident(label)) },
+            Rule::named_element => {
+                Expr::Named { name: self.ident(children.required()), value: self.expression(children.required()) }
+            }
             Rule::present => {
                 Expr::Present { name: self.ident(children.required()), value: self.expression(children.required()) }
             }
             Rule::while_loop => Expr::While {
+                label: self.label(&mut children),
                 condition: self.expression(children.required()),
                 body: self.block(children.required(), Level::Body),
             },
@@ -150,7 +157,7 @@ impl Builder<'_> {
         let form = match node.rule {
             Rule::field => Expr::Field { base, name: self.ident(children.required()) },
             Rule::optional_field => Expr::OptionalField { base, name: self.ident(children.required()) },
-            Rule::call => Expr::Call { callee: base, args: self.enclosed_list(node, Self::expression) },
+            Rule::call => Expr::Call { callee: base, args: self.arguments(node) },
             Rule::deref => Expr::Deref { pointer: base },
             Rule::unwrap => Expr::Unwrap { optional: base },
             Rule::index => self.index(node, base),
@@ -158,6 +165,21 @@ impl Builder<'_> {
             _ => self.aggregate_literal(node, Some(base)),
         };
         Operand { node: self.add(operand.start..node.end, form), end: node.end, ..operand }
+    }
+
+    fn arguments(&mut self, call: Node) -> List<ExprId> {
+        let mut first_named = None;
+        self.enclosed_list(call, |builder, argument| {
+            let span = builder.span(argument.range());
+            if argument.rule == Rule::named_element {
+                first_named.get_or_insert(span);
+            } else if let Some(named) = first_named {
+                let diagnostic = Diagnostic::new(Code::Syntax, span, "a positional argument cannot follow a named one");
+                return builder
+                    .fault(diagnostic.related(named, "this one is named").hint("name it too, or move it forward"));
+            }
+            builder.expression(argument)
+        })
     }
 
     fn index(&mut self, node: Node, base: ExprId) -> Expr {

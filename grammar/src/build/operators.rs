@@ -13,6 +13,7 @@ enum Operator {
     Or,
     And,
     Compare(CompareOp),
+    Is,
     Binary(BinaryOp),
 }
 
@@ -20,6 +21,7 @@ impl Operator {
     fn spelled(text: &str) -> Option<Self> {
         match text {
             "|>" => Some(Self::Pipe),
+            "is" => Some(Self::Is),
             "??" => Some(Self::Coalesce),
             "or" | "||" => Some(Self::Or),
             "and" | "&&" => Some(Self::And),
@@ -37,9 +39,10 @@ impl Operator {
             Self::Binary(BinaryOp::Xor) => 6,
             Self::Binary(BinaryOp::And) => 7,
             Self::Compare(_) => 8,
-            Self::Binary(BinaryOp::ShiftLeft | BinaryOp::ShiftRight) => 9,
-            Self::Binary(BinaryOp::Add | BinaryOp::Subtract) => 10,
-            Self::Binary(BinaryOp::Multiply | BinaryOp::Divide | BinaryOp::Remainder) => 11,
+            Self::Is => 9,
+            Self::Binary(BinaryOp::ShiftLeft | BinaryOp::ShiftRight) => 10,
+            Self::Binary(BinaryOp::Add | BinaryOp::Subtract) => 11,
+            Self::Binary(BinaryOp::Multiply | BinaryOp::Divide | BinaryOp::Remainder) => 12,
         }
     }
 }
@@ -67,6 +70,7 @@ impl Builder<'_> {
                 Operator::Or => Expr::Or { left: left.node, right: right.node },
                 Operator::And => Expr::And { left: left.node, right: right.node },
                 Operator::Binary(op) => Expr::Binary { op, left: left.node, right: right.node },
+                Operator::Is => self.variant_test(left.node, right.node),
                 Operator::Coalesce => {
                     right = self.fallbacks(nodes, right);
                     Expr::Coalesce { left: left.node, right: right.node }
@@ -83,6 +87,24 @@ impl Builder<'_> {
             left = self.join(left, right, form);
         }
         left
+    }
+
+    /// `subject is written`, where the grammar has read the variant and its binding as an expression.
+    fn variant_test(&mut self, subject: ExprId, written: ExprId) -> Expr {
+        let (pattern, binding) = match self.tree[written] {
+            Expr::Call { callee, args }
+                if let [payload] = self.tree[args]
+                    && let Expr::Name { name } = self.tree[payload] =>
+            {
+                (callee, Some(name))
+            }
+            _ => (written, None),
+        };
+        if !matches!(self.tree[pattern], Expr::Variant { .. } | Expr::Field { .. } | Expr::ErrorTag { .. }) {
+            let diagnostic = Diagnostic::new(Code::Syntax, self.tree.at(written), "`is` must be followed by a variant");
+            self.fault(diagnostic.hint("write `is .variant` or `is .variant(name)`; `==` compares values"));
+        }
+        Expr::Is { subject, pattern, binding }
     }
 
     /// The right side of a `??`, which groups to the right. It loops, since the chain may be of any length.

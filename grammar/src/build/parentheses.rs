@@ -101,6 +101,10 @@ impl Builder<'_> {
     pub(super) fn parameter_types(&mut self, parens: Node) -> List<ExprId> {
         self.enclosed_list(parens, |builder, item| {
             let mut parts = item.children;
+            if let Some(mark) = parts.eat(Rule::noescape) {
+                let title = "`#noescape` belongs to the declaration of a function, and is no part of its type";
+                return builder.fault(Diagnostic::new(Code::Misplaced, builder.span(mark.range()), title));
+            }
             match (parts.eat(Rule::variadic), parts.eat(Rule::word), parts.only()) {
                 (Some(_), Some(_), Some(ty)) => {
                     let value = builder.ty(ty);
@@ -120,6 +124,7 @@ impl Builder<'_> {
             return self.untyped_parameter(item);
         }
         let mut parts = item.children;
+        let is_noescape = parts.eat(Rule::noescape).is_some();
         let (is_variadic, is_comptime) = (parts.eat(Rule::variadic).is_some(), parts.eat(Rule::comptime).is_some());
         let word = parts.required();
         if nodes::is_keyword(self.text(word)) {
@@ -134,7 +139,7 @@ impl Builder<'_> {
             }
         }
         let constraints = self.tree.list(&constraints);
-        Param { is_variadic, is_comptime, name: self.ident(word), ty, constraints, default }
+        Param { is_noescape, is_variadic, is_comptime, name: self.ident(word), ty, constraints, default }
     }
 
     /// `name`, `$name`, or either after `..`, which the grammar has read as an expression.
@@ -150,6 +155,6 @@ impl Builder<'_> {
                 (false, self.ident(item), List::EMPTY)
             }
         };
-        Param { is_variadic, is_comptime, name, ty: None, constraints, default: None }
+        Param { is_noescape: false, is_variadic, is_comptime, name, ty: None, constraints, default: None }
     }
 }

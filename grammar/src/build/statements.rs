@@ -4,7 +4,7 @@ use super::{Builder, Level};
 use crate::nodes::{Node, Nodes, Rule};
 use sx_ir::languages::parsed::{Element, Expr, ExprId};
 use sx_ir::tree::{List, Scratch};
-use sx_ir::{BinaryOp, Code, Diagnostic, Ident, Marks};
+use sx_ir::{BinaryOp, Clause, Code, Diagnostic, Ident, Marks};
 
 impl Builder<'_> {
     pub(super) fn statements(&mut self, nodes: Nodes, level: Level) -> Scratch<ExprId> {
@@ -45,6 +45,12 @@ impl Builder<'_> {
                 let context = self.expression(children.required());
                 let body = self.block(children.required(), Level::Body);
                 self.add(node.range(), Expr::Push { context, body })
+            }
+            Rule::contract => {
+                let clause = Clause::spelled(self.text(children.required())).unwrap_or(Clause::Require);
+                let condition = self.expression(children.required());
+                let message = children.pop().map(|message| self.expression(message));
+                self.add(node.range(), Expr::Contract { clause, condition, message })
             }
             Rule::insert => {
                 let code = self.expression(children.required());

@@ -136,6 +136,21 @@ impl Thread {
         Some(call)
     }
 
+    /// Starts a call in place of the innermost one. The new frame goes below the old one if it fits there, and
+    /// otherwise above, so the arguments stay readable and a chain of such calls needs room for three frames at most.
+    ///
+    /// # Safety
+    /// `args` must suit the routine's shape, which must have the result of the innermost call.
+    unsafe fn replace(&mut self, routine: &Routine, args: impl Iterator<Item = u64>) -> Option<Activation> {
+        let old = self.calls.pop()?;
+        let (start, below) = (old.registers.0.wrapping_sub(old.routine().constants.len()), self.top());
+        let fits_below = below.wrapping_add(routine.constants.len() + routine.registers) <= start;
+        // SAFETY: both places are free, and `old.dest` is as valid for the new call as it was for the old.
+        let call = unsafe { self.enter(if fits_below { below } else { old.end() }, routine, args, old.dest) };
+        self.calls.extend(call.is_none().then_some(old));
+        call
+    }
+
     /// Runs until no more than `floor` calls are in progress, or something else stops it.
     pub fn execute(&mut self, machine: &mut Machine, floor: usize) -> Stop {
         let Some(&Activation { mut next, mut registers, mut routine, .. }) = self.calls.last() else {
@@ -275,6 +290,14 @@ impl Thread {
                         let top = registers.0.add((*routine).registers);
                         let args = site.args.iter().map(|&arg| get(arg));
                         let Some(call) = self.enter(top, callee, args, site.dest) else { break Stop::TooDeep };
+                        Activation { next, registers, routine, .. } = call;
+                    }
+                    Op::TailCall { site: position } => {
+                        let site = (&*routine).calls.get_unchecked(position as usize);
+                        let Some(callee) = machine.routine_at_hand(site, registers) else { break Stop::Call(position) };
+                        self.pause(next);
+                        let args = site.args.iter().map(|&arg| get(arg));
+                        let Some(call) = self.replace(callee, args) else { break Stop::TooDeep };
                         Activation { next, registers, routine, .. } = call;
                     }
                     Op::Return { source } => {

@@ -25,7 +25,7 @@ pub struct Usage<'a> {
 impl<'a> Usage<'a> {
     pub fn of(tree: &'a Tree, program: &Program) -> Self {
         let types = &program.types;
-        let result = signature(types, program.functions[tree.tables.instance].signature).result;
+        let own_type = program.functions[tree.tables.instance].signature;
         let values = || tree.tables.values.keys();
         let mut usage = Self {
             tree,
@@ -51,7 +51,7 @@ impl<'a> Usage<'a> {
             }
         }
         for block in &tree[tree.root] {
-            if !usage.note_exit(tree[block.exit], types, result) {
+            if !usage.note_exit(tree[block.exit], types, own_type) {
                 tree.for_each_in_exit(block.exit, &mut |value| usage.need(value));
             }
         }
@@ -149,15 +149,7 @@ impl<'a> Usage<'a> {
                 [target, left, right].into_iter().for_each(|vector| self.range(vector, size));
             }
             Inst::Call { into, callee, args, signature: function_type, .. } => {
-                if !matches!(tree.tables.values[callee].kind, ValueKind::Symbol(Symbol::Function(_))) {
-                    self.need(callee);
-                }
-                for (&arg, ty) in tree[args].iter().zip(passed(types, function_type)) {
-                    match types.class(ty) {
-                        Class::Memory => self.range(arg, types.layout(ty).size),
-                        Class::Scalar(_) | Class::Nothing => self.need(arg),
-                    }
-                }
+                self.note_call(callee, &tree[args], types, function_type);
                 if let Some(into) = into {
                     self.range(into, types.layout(signature(types, function_type).result).size);
                 }
@@ -167,9 +159,23 @@ impl<'a> Usage<'a> {
         true
     }
 
+    fn note_call(&mut self, callee: Value, args: &[Value], types: &Types, function_type: Type) {
+        if !matches!(self.tree.tables.values[callee].kind, ValueKind::Symbol(Symbol::Function(_))) {
+            self.need(callee);
+        }
+        for (&arg, ty) in args.iter().zip(passed(types, function_type)) {
+            match types.class(ty) {
+                Class::Memory => self.range(arg, types.layout(ty).size),
+                Class::Scalar(_) | Class::Nothing => self.need(arg),
+            }
+        }
+    }
+
     /// False if the exit simply needs all its operands.
-    fn note_exit(&mut self, exit: Exit, types: &Types, result: Type) -> bool {
+    fn note_exit(&mut self, exit: Exit, types: &Types, own_type: Type) -> bool {
+        let result = signature(types, own_type).result;
         match exit {
+            Exit::TailCall { callee, args } => self.note_call(callee, &self.tree[args], types, own_type),
             Exit::Branch { condition, then, otherwise, .. } => {
                 self.is_needed[condition] |= !matches!(self.definitions[condition], Some(Inst::Compare { .. }));
                 let tree = self.tree;

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! closure(f, a, b)    =>    .{function = f, environment = allocate(.{a, b})}
+//! stack_closure(f, a) =>    .{function = f, environment = @.{a}}
 //! c(x)                =>    c.function(c.environment, x)
 //! captured b          =>    (cast(*(s64, s64)) environment).*.b
 //! ```
@@ -29,9 +30,14 @@ impl<'a> Translate<'a> for ConvertClosures<'a> {
     }
 
     fn on_closure(&mut self, at: Typed, function: Instance, captures: List<from::ExprId>) -> ExprId {
-        let parts = [self.function(at, function), self.environment(at, captures)];
-        let parts = parts.map(|pointer| self.cast(Type::RAW_POINTER, pointer));
-        self.record(at, &parts)
+        self.closure(at, function, captures, |pass, value| {
+            let pointer = pass.context.program.types.pointer(pass.trees.to.at(value).ty);
+            pass.add(at.typed(pointer), Expr::Allocate { value })
+        })
+    }
+
+    fn on_stack_closure(&mut self, at: Typed, function: Instance, captures: List<from::ExprId>) -> ExprId {
+        self.closure(at, function, captures, Self::address)
     }
 
     fn on_call_closure(&mut self, at: Typed, closure: from::ExprId, args: List<from::ExprId>) -> ExprId {
@@ -63,14 +69,24 @@ impl ConvertClosures<'_> {
         nodes.iter().map(|&node| self.ty(node)).collect()
     }
 
-    fn environment(&mut self, at: Typed, captures: List<from::ExprId>) -> ExprId {
-        if captures.is_empty() {
-            return self.constant(at.typed(Type::RAW_POINTER), Const::ZERO);
-        }
+    /// `place` gives the address that the tuple of the captures is to have.
+    fn closure(
+        &mut self,
+        at: Typed,
+        function: Instance,
+        captures: List<from::ExprId>,
+        place: impl FnOnce(&mut Self, ExprId) -> ExprId,
+    ) -> ExprId {
         let captures: Vec<_> = self.from()[captures].iter().map(|&capture| self.expr(capture)).collect();
-        let elements = self.types_of(&captures);
-        let tuple = self.types_mut().tuple(&elements);
-        let (value, pointer_type) = (self.record(at.typed(tuple), &captures), self.types_mut().pointer(tuple));
-        self.add(at.typed(pointer_type), Expr::Allocate { value })
+        let environment = if captures.is_empty() {
+            self.constant(at.typed(Type::RAW_POINTER), Const::ZERO)
+        } else {
+            let elements = self.types_of(&captures);
+            let tuple = self.types_mut().tuple(&elements);
+            let value = self.record(at.typed(tuple), &captures);
+            place(self, value)
+        };
+        let parts = [self.function(at, function), environment].map(|pointer| self.cast(Type::RAW_POINTER, pointer));
+        self.record(at, &parts)
     }
 }

@@ -10,7 +10,7 @@
 //!                                             switch selector { case 1: return result }
 //! ```
 
-use super::lower_errors::TAG;
+use super::lower_errors::{TAG, VALUE};
 use crate::Context;
 use crate::build::{Build, Form, builds, is_valueless};
 use indexmap::IndexSet;
@@ -138,6 +138,15 @@ impl<'a> Translate<'a> for LowerCleanup<'a> {
         self.exit(at, Exit { label: None, is_failure: false }, value)
     }
 
+    /// Only the restoring of a return trace can be pending here, and that may as well come before the call.
+    fn on_tail_call(&mut self, at: Typed, callee: from::ExprId, args: List<from::ExprId>) -> ExprId {
+        let bodies: Vec<_> = self.scope.pending.iter().rev().map(|cleanup| cleanup.body).collect();
+        let steps = bodies.into_iter().map(|body| self.expr(body)).collect();
+        let (callee, args) = (self.expr(callee), self.exprs(args));
+        let call = self.add(at, Expr::TailCall { callee, args });
+        self.after(steps, call)
+    }
+
     fn on_fail(&mut self, at: Typed, error: from::ExprId, label: Option<Label>) -> ExprId {
         self.exit(at, Exit { label, is_failure: true }, Some(error))
     }
@@ -254,15 +263,26 @@ impl LowerCleanup<'_> {
         self.scope = around;
 
         if let Some(Binding(local)) = cleanup.binding {
-            let (set, error) = (self.body().locals[local].ty, self.read(cleanup.at.typed(Type::ANY_TAG), Slot::Error));
-            let error = self.cast(set, error);
-            let bind = self.declare(local, error);
+            let ty = self.body().locals[local].ty;
+            let outcome = self.outcome(cleanup.at.typed(ty), cleanup.when);
+            let bind = self.declare(local, outcome);
             body = self.sequence(cleanup.at, &[bind, body]);
         }
         let Some(test) = test else { return Some(body) };
         let selector = self.read(cleanup.at.typed(Type::S64), Slot::Selector);
         let applies = self.compare_zero(test, selector);
         Some(self.when(applies, body))
+    }
+
+    /// What a cleanup's binding takes: the error, or the value that is being returned.
+    fn outcome(&mut self, at: Typed, when: When) -> ExprId {
+        if when == When::OnFailure {
+            let error = self.read(at.typed(Type::ANY_TAG), Slot::Error);
+            return self.cast(at.ty, error);
+        }
+        let result = self.trees.from.tables.result;
+        let returned = self.read(at.typed(result), Slot::Value(None));
+        if result == at.ty { returned } else { self.field(returned, VALUE) }
     }
 
     /// What follows `oldest`, the last body of a block that has `depth` cleanups pending around it.

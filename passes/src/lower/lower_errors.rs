@@ -15,7 +15,7 @@ use sx_ir::languages::tagged::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::{Binding, Bytes, CompareOp, Const, Known, Label, Role, Type, Typed, When};
 
 /// The parts of a failable.
-const VALUE: usize = 0;
+pub(super) const VALUE: usize = 0;
 pub(super) const TAG: usize = 1;
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {

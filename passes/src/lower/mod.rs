@@ -3,6 +3,7 @@
 pub mod convert_closures;
 pub mod lower_aggregates;
 pub mod lower_cleanup;
+pub mod lower_contracts;
 pub mod lower_errors;
 pub mod lower_loops;
 pub mod lower_matches;

@@ -17,6 +17,7 @@ use sx_ir::{
     BinaryOp, Binding, Bytes, Class, CompareOp, Const, Label, Linkage, LocalKind, Part, Role, Type, TypeKind, Typed,
 };
 
+const NULL_CALL: &str = "call of a null function";
 const NULL_DEREFERENCE: &str = "null pointer dereference";
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
@@ -147,7 +148,7 @@ impl<'a> Translate<'a> for InsertChecks<'a> {
         let program = &self.context.program;
         let enters_c = matches!(self.trees.from[callee], from::Expr::Symbol { instance }
             if matches!(program.functions[instance].linkage, Linkage::Foreign(_)) && program.sources.is_users(at.span));
-        let callee = self.non_null(at, callee, "call of a null function");
+        let callee = self.non_null(at, callee, NULL_CALL);
         if !enters_c {
             let args = self.exprs(args);
             return self.add(at, Expr::Call { callee, args });
@@ -160,6 +161,11 @@ impl<'a> Translate<'a> for InsertChecks<'a> {
         steps.push(self.call_runtime(at, Role::FlushOutput, &[]));
         let call = self.call(at, callee, &operands);
         self.block(at, steps, call)
+    }
+
+    fn on_tail_call(&mut self, at: Typed, callee: from::ExprId, args: List<from::ExprId>) -> ExprId {
+        let (callee, args) = (self.non_null(at, callee, NULL_CALL), self.exprs(args));
+        self.add(at, Expr::TailCall { callee, args })
     }
 
     // What a branch proves about pointers ends with it.

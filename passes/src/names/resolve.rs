@@ -213,10 +213,16 @@ impl<'a> Translate<'a> for Resolve<'a> {
         })
     }
 
-    fn on_struct(&mut self, at: Span, params: List<from::Param>, members: List<from::MemberId>) -> ExprId {
+    fn on_struct(
+        &mut self,
+        at: Span,
+        is_packed: bool,
+        params: List<from::Param>,
+        members: List<from::MemberId>,
+    ) -> ExprId {
         let names = self.names_of(params, |_| true).into_iter().chain(self.constants_of(members));
         let (params, members) = self.scoped(names, |pass| (pass.params(params), pass.members(members)));
-        self.add(at, Expr::Struct { params, members })
+        self.add(at, Expr::Struct { is_packed, params, members })
     }
 
     fn on_protocol(
@@ -282,6 +288,17 @@ impl<'a> Translate<'a> for Resolve<'a> {
         self.add(at, Expr::Present { name, value })
     }
 
+    fn on_matches(&mut self, at: Span, subject: from::ExprId, pattern: from::ExprId, binding: Option<Ident>) -> ExprId {
+        let (subject, pattern) = (self.expr(subject), self.expr(pattern));
+        binding.into_iter().for_each(|name| self.scope.declare(name));
+        self.add(at, Expr::Matches { subject, pattern, binding })
+    }
+
+    fn on_ensuring(&mut self, at: Span, body: from::ExprId, result: Ident, checks: from::ExprId) -> ExprId {
+        let (body, checks) = (self.expr(body), self.scoped([result], |pass| pass.expr(checks)));
+        self.add(at, Expr::Ensuring { body, result, checks })
+    }
+
     fn on_insert(&mut self, at: Span, code: from::ExprId) -> ExprId {
         let code = self.expr(code);
         self.scope.cloud();
@@ -301,14 +318,15 @@ impl<'a> Translate<'a> for Resolve<'a> {
         self.add(at, Expr::If { is_inline, condition, then, otherwise })
     }
 
-    fn on_while(&mut self, at: Span, condition: from::ExprId, body: from::ExprId) -> ExprId {
+    fn on_while(&mut self, at: Span, label: Option<Ident>, condition: from::ExprId, body: from::ExprId) -> ExprId {
         let (condition, body) = self.scoped([], |pass| (pass.expr(condition), pass.expr(body)));
-        self.add(at, Expr::While { condition, body })
+        self.add(at, Expr::While { label, condition, body })
     }
 
     fn on_for_range(
         &mut self,
         at: Span,
+        label: Option<Ident>,
         is_inline: bool,
         start: from::ExprId,
         end: from::ExprId,
@@ -317,12 +335,13 @@ impl<'a> Translate<'a> for Resolve<'a> {
     ) -> ExprId {
         let (start, end) = (self.expr(start), self.expr(end));
         let body = self.scoped(cursor, |pass| pass.expr(body));
-        self.add(at, Expr::ForRange { is_inline, start, end, cursor, body })
+        self.add(at, Expr::ForRange { label, is_inline, start, end, cursor, body })
     }
 
     fn on_for_each(
         &mut self,
         at: Span,
+        label: Option<Ident>,
         subject: from::ExprId,
         by_pointer: bool,
         element: Ident,
@@ -331,7 +350,7 @@ impl<'a> Translate<'a> for Resolve<'a> {
     ) -> ExprId {
         let subject = self.expr(subject);
         let body = self.scoped([element].into_iter().chain(index), |pass| pass.expr(body));
-        self.add(at, Expr::ForEach { subject, by_pointer, element, index, body })
+        self.add(at, Expr::ForEach { label, subject, by_pointer, element, index, body })
     }
 
     fn on_arm(&mut self, span: Span, patterns: List<from::ExprId>, binding: Option<Ident>, body: from::ExprId) -> Arm {

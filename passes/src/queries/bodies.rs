@@ -79,7 +79,7 @@ impl Compiler<'_> {
 
     /// Only reachable functions are lowered for a build, but a dump of that stage shows every checked one.
     pub(crate) fn show_lowered_functions(&mut self) {
-        let stage = Pass::lower_aggregates as usize..=Pass::lower_cleanup as usize;
+        let stage = Pass::lower_contracts as usize..=Pass::lower_cleanup as usize;
         if !self.options.dump.as_ref().is_some_and(|request| request.passes.clone().any(|pass| stage.contains(&pass))) {
             return;
         }

@@ -52,6 +52,8 @@ pub struct Parameter {
 #[derive(Clone, PartialEq)]
 pub enum ParamKind {
     Plain,
+    /// A closure that the function only calls or lends on.
+    NoEscape,
     /// Its argument chose the instance, and is not passed.
     Comptime,
     /// `..xs: []T`
@@ -63,13 +65,13 @@ pub enum ParamKind {
 
 impl Parameter {
     pub fn is_variadic(&self) -> bool {
-        !matches!(self.kind, ParamKind::Plain | ParamKind::Comptime)
+        !matches!(self.kind, ParamKind::Plain | ParamKind::NoEscape | ParamKind::Comptime)
     }
 
     /// The types of the run-time parameters that it becomes.
     pub fn passed(&self) -> Vec<Type> {
         match &self.kind {
-            ParamKind::Plain | ParamKind::Slice => vec![self.ty],
+            ParamKind::Plain | ParamKind::NoEscape | ParamKind::Slice => vec![self.ty],
             ParamKind::Pack(elements) => elements.iter().flatten().copied().collect(),
             ParamKind::Comptime | ParamKind::CVarargs => Vec::new(),
         }

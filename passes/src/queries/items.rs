@@ -21,6 +21,15 @@ impl Fragment {
         self.env.tree[self.node]
     }
 
+    /// The parameters of a function or a generic type.
+    pub fn params(&self) -> &[dotted::Param] {
+        use dotted::Expr::{Function, Protocol, Struct};
+        match self.form() {
+            Function { params, .. } | Struct { params, .. } | Protocol { params, .. } => &self.env.tree[params],
+            _ => &[],
+        }
+    }
+
     pub fn span(&self) -> Span {
         self.env.tree.at(self.node)
     }

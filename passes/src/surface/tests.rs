@@ -19,6 +19,8 @@ fn desugar(text: &str) -> (String, Vec<(Code, String)>) {
     let tree = desugar_catch::run(&tree, context);
     let tree = desugar_comparisons::run(&tree, context);
     let tree = desugar_fields::run(&tree, context);
+    let tree = desugar_is::run(&tree, context);
+    let tree = desugar_contracts::run(&tree, context);
     let tree = check_cleanup::run(&tree, context);
     let sources = &context.program.sources;
     let messages = context.diagnostics.iter().map(|message| (message.code, sources.text(message.primary.span).into()));

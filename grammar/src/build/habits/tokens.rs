@@ -149,6 +149,9 @@ impl<'a> Builder<'a> {
                 ("this `else` has no `if`", "no `;` stands between a branch and its `else`")
             }
             "case" if site.before.is_empty() => ("`case` belongs in a match", "a match is `if value == { case …: … }`"),
+            "#tail" => ("`#tail` must follow `return`", "write `return #tail f(x);`"),
+            "#noescape" => ("`#noescape` must stand before a parameter", "write `#noescape name: Closure(…)`"),
+            "#packed" => ("`#packed` must follow `struct`", "write `Name :: struct #packed { … }`"),
             "#string" => {
                 ("`#string` needs a delimiter", "write `#string END`, the text, and `END` at the start of a line")
             }

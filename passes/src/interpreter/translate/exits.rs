@@ -1,11 +1,11 @@
 //! The bytecode that leaves a block, and the moves that stand for block parameters.
 
 use super::Translator;
-use crate::interpreter::bytecode::{Fork, Op, Reg};
+use crate::interpreter::bytecode::{Fork, Op, Reg, passed};
 use crate::interpreter::memory::Access;
 use rustc_hash::FxHashSet;
 use sx_ir::languages::ssa::{Choice, Edge, Exit, Inst};
-use sx_ir::{BlockId, Key, Test, Value, ValueKind};
+use sx_ir::{BlockId, Class, Key, Test, Value, ValueKind};
 
 impl Translator<'_> {
     /// `next` is the block whose code will follow.
@@ -21,6 +21,7 @@ impl Translator<'_> {
             }
             Exit::Switch { subject, choices, otherwise } => self.switch(subject, &self.tree[choices], otherwise),
             Exit::Return { value } => self.leave(value),
+            Exit::TailCall { callee, args } => self.tail_call(callee, &self.tree[args]),
             Exit::Unreachable => _ = self.emit(Op::Unreachable),
         }
     }
@@ -72,9 +73,31 @@ impl Translator<'_> {
             }
             (None, _) => self.constant(0),
         };
+        self.release_slots();
+        self.emit(Op::Return { source });
+    }
+
+    fn release_slots(&mut self) {
         if self.reserved_slots > 0 {
             self.emit(Op::Release { count: self.reserved_slots });
         }
+    }
+
+    /// An aggregate may be in a slot that is about to be released, so the callee reads it from a copy in the frame.
+    fn tail_call(&mut self, callee: Value, args: &[Value]) {
+        let mut regs = self.arguments(args, self.signature);
+        for (reg, ty) in regs.iter_mut().zip(passed(self.types, self.signature)) {
+            if self.types.class(ty) == Class::Memory {
+                let bytes = self.types.layout(ty).size;
+                let (target, size) = (self.private_room(bytes), self.constant(bytes));
+                self.emit(Op::Copy { target, source: std::mem::replace(reg, target), size });
+            }
+        }
+        regs.extend(self.result.map(|(address, _)| address));
+        let source = self.fresh();
+        let site = self.call_site(source, callee, regs, self.signature, None);
+        self.release_slots();
+        self.emit(Op::TailCall { site });
         self.emit(Op::Return { source });
     }
 

@@ -149,6 +149,19 @@ impl Translator<'_> {
         function_type: Type,
         fixed: Option<u32>,
     ) -> Op {
+        let (types, mut regs) = (self.types, self.arguments(args, function_type));
+        let result = signature(types, function_type).result;
+        if types.class(result) == Class::Memory {
+            regs.push(self.room_for_result(into, types.layout(result).size));
+        }
+        let dest = match dest {
+            Some(Dest(dest)) => self.reg(dest),
+            None => self.fresh(),
+        };
+        Op::Call { site: self.call_site(dest, callee, regs, function_type, fixed) }
+    }
+
+    pub(super) fn arguments(&mut self, args: &[Value], function_type: Type) -> Vec<Reg> {
         let types = self.types;
         let mut regs = Vec::new();
         for (&arg, ty) in args.iter().zip(passed(types, function_type)) {
@@ -160,19 +173,22 @@ impl Translator<'_> {
                 Class::Scalar(_) | Class::Nothing => self.reg(arg),
             });
         }
-        let result = signature(types, function_type).result;
-        if types.class(result) == Class::Memory {
-            regs.push(self.room_for_result(into, types.layout(result).size));
-        }
+        regs
+    }
+
+    pub(super) fn call_site(
+        &mut self,
+        dest: Reg,
+        callee: Value,
+        regs: Vec<Reg>,
+        function_type: Type,
+        fixed: Option<u32>,
+    ) -> u32 {
         let callee = match self.tree.tables.values[callee].kind {
             ValueKind::Symbol(Symbol::Function(instance)) => Callee::Direct(instance),
             _ => Callee::Pointer(self.reg(callee)),
         };
-        let dest = match dest {
-            Some(Dest(dest)) => self.reg(dest),
-            None => self.fresh(),
-        };
-        let (shape, last) = (Shape::of(types, function_type), Cell::new((std::ptr::null(), 0)));
+        let (shape, last) = (Shape::of(self.types, function_type), Cell::new((std::ptr::null(), 0)));
         self.routine.calls.push(CallSite {
             callee,
             args: regs.into(),
@@ -182,7 +198,7 @@ impl Translator<'_> {
             shape,
             last,
         });
-        Op::Call { site: self.routine.calls.len() as u32 - 1 }
+        self.routine.calls.len() as u32 - 1
     }
 
     fn room_for_result(&mut self, into: Option<Value>, size: u64) -> Reg {
@@ -190,6 +206,11 @@ impl Translator<'_> {
             let size = self.constant(size);
             return self.locate(into, size, Access::Write);
         }
+        self.private_room(size)
+    }
+
+    /// A register with the real address of that many new bytes in the frame.
+    pub(super) fn private_room(&mut self, size: u64) -> Reg {
         let dest = self.fresh();
         self.emit(Op::LocatePrivate { dest, offset: 8 * self.routine.registers as u32 });
         self.routine.registers += size.div_ceil(8) as usize;

@@ -17,6 +17,7 @@ struct Translator<'a> {
     usage: &'a Usage<'a>,
     addresses: &'a FxHashMap<Symbol, u64>,
     routine: Routine,
+    signature: sx_ir::Type,
     registers: Table<Value, Option<Reg>>,
     constants: FxHashMap<u64, Reg>,
     /// Where a private slot starts, or else the register that holds the slot's address.
@@ -53,6 +54,7 @@ pub fn translate(tree: &Tree, usage: &Usage, program: &Program, addresses: &FxHa
         usage,
         addresses,
         routine,
+        signature: function.signature,
         registers: tree.tables.values.keys().map(|_| None).collect(),
         constants: FxHashMap::default(),
         slots: Table::default(),

@@ -63,6 +63,11 @@ impl Flatten<'_> {
         self.code.end(Exit::Return { value })
     }
 
+    pub(super) fn tail_call(&mut self, callee: ExprId, args: List<ExprId>) -> Reached {
+        let (callee, args) = (self.scalar(callee)?, self.operands(&self.tree[args])?);
+        self.code.end(Exit::TailCall { callee, args })
+    }
+
     fn operands(&mut self, nodes: &[ExprId]) -> Reached<List<Value>> {
         let mut later = Scratch::from_elem(Reach::NOTHING, nodes.len());
         for index in (1..nodes.len()).rev() {

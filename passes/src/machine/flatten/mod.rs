@@ -117,6 +117,7 @@ impl Flatten<'_> {
             (Expr::Loop { body }, _) => this.endless(body),
             (Expr::Break { label, value }, _) => this.leave_labeled(label, value),
             (Expr::Return { value }, _) => this.leave_function(value),
+            (Expr::TailCall { callee, args }, _) => this.tail_call(callee, args),
             (Expr::Let { local, value }, _) => this.declare(local.0, value),
             (Expr::Store { target, value }, _) => this.assign(target, value),
             (Expr::Constant { value: Const::UNDEFINED }, _) => Some(()),
@@ -183,6 +184,7 @@ impl Flatten<'_> {
             | Expr::Loop { .. }
             | Expr::Break { .. }
             | Expr::Return { .. }
+            | Expr::TailCall { .. }
             | Expr::Let { .. }
             | Expr::Store { .. } => {
                 let result = self.code.variable(scalar, None);

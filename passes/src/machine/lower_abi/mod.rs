@@ -118,6 +118,36 @@ impl<'a> Translate<'a> for LowerAbi<'a> {
         let results = self.list(&results);
         self.add(at, Exit::Leave { results })
     }
+
+    /// The frame is gone when the callee starts, so an argument in memory goes where this function's own arrived.
+    /// Every aggregate is first copied aside, since it may be in one of those places.
+    fn on_tail_call(&mut self, at: Span, callee: Value, args: List<Value>) -> ExitId {
+        let (from, mut deliveries) = (self.from(), Vec::new());
+        let result = self.result_address.map(|value| Operand { passing: self.own.result.passings[0], value });
+        let mut operands = Scratch::from_iter(result);
+        let params = self.own.params.clone().into_iter().zip(&from.tables.params);
+        for ((route, &param), &arg) in params.filter(|(route, _)| !route.passings.is_empty()).zip(&from[args]) {
+            let mut value = arg;
+            if let Parameter::Memory(slot) = param {
+                let home = self.frame().value(Scalar::Pointer, ValueKind::Slot(slot));
+                let is_in_memory = matches!(route.passings[..], [Passing::Stack(_) | Passing::Reference(_)]);
+                if !(is_in_memory && self.frame().is_same(home, arg)) {
+                    value = self.room_for(&route);
+                    let copy = self.copy(at, (value, arg, route.layout));
+                    self.insts.push(copy);
+                    deliveries.extend(is_in_memory.then_some((home, value, route.layout)));
+                }
+                value = if is_in_memory { home } else { value };
+            }
+            operands.extend(route.passings.iter().map(|&passing| Operand { passing, value }));
+        }
+        for delivery in deliveries {
+            let copy = self.copy(at, delivery);
+            self.insts.push(copy);
+        }
+        let args = self.list(&operands);
+        self.add(at, Exit::TailCallC { callee, args })
+    }
 }
 
 impl LowerAbi<'_> {
@@ -134,7 +164,7 @@ impl LowerAbi<'_> {
             operands.push(Operand { passing, value });
             results.clear();
         }
-        for (route, &param) in std::mem::take(&mut self.own.params).iter().zip(&self.from().tables.params) {
+        for (route, &param) in self.own.params.clone().iter().zip(&self.from().tables.params) {
             let value = match param {
                 Parameter::Nothing => continue,
                 Parameter::Scalar(value) => value,

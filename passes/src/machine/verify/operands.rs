@@ -21,7 +21,7 @@ pub fn check(tree: &Tree, program: &Program) -> Verdict {
             checker.inst(tree[inst]).map_err(|fault| format!("in instruction {position} of b{label}, {fault}"))?;
         }
         let edges = tree.edges(block.exit).try_for_each(|edge| checker.edge(edge));
-        let exit = edges.and_then(|()| checker.exit(tree[block.exit], signature.result));
+        let exit = edges.and_then(|()| checker.exit(tree[block.exit], signature));
         exit.map_err(|fault| format!("in the exit of b{label}, {fault}"))?;
     }
     Ok(())
@@ -191,11 +191,15 @@ impl Checker<'_> {
         self.each(&self.tree[args], &params.iter().map(|param| self.scalar(param.0)).collect::<Vec<_>>())
     }
 
-    fn exit(&self, exit: Exit, result: Type) -> Verdict {
+    fn exit(&self, exit: Exit, Signature { params, result }: Signature) -> Verdict {
         match exit {
             Exit::Jump { .. } | Exit::Unreachable => Ok(()),
             Exit::Branch { condition, .. } => self.all(&[condition], Scalar::Bool),
             Exit::Return { value } => self.each(value.as_slice(), self.passed(result).as_slice()),
+            Exit::TailCall { callee, args } => {
+                let expected: Vec<_> = params.iter().filter_map(|&param| self.passed(param)).collect();
+                self.all(&[callee], Scalar::Pointer).and(self.each(&self.tree[args], &expected))
+            }
             Exit::Switch { subject, choices, .. } => {
                 let (scalar, mut seen) = (self.scalar(subject), FxHashSet::default());
                 require(is_int(scalar), || format!("the subject is a `{scalar}`"))?;

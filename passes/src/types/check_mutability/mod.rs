@@ -13,6 +13,7 @@ mod tests;
 use crate::Context;
 use referents::{Referents, Storage};
 use sx_ir::languages::mutable::{Expr, ExprId, Translate, Tree, Trees, from};
+use sx_ir::tree::List;
 use sx_ir::{Code, Diagnostic, LocalInfo, LocalKind, Program, Span, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
@@ -36,6 +37,13 @@ impl<'a> Translate<'a> for CheckMutability<'a> {
         self.context.diagnostics.extend(objection);
         let (target, value) = (self.expr(target), self.expr(value));
         self.add(at, Expr::Store { target, value })
+    }
+
+    fn on_tail_return(&mut self, at: Typed, callee: from::ExprId, args: List<from::ExprId>) -> ExprId {
+        let from = self.from();
+        from[args].iter().for_each(|&arg| dangling::check_tail_argument(from, &self.referents, self.context, arg));
+        let (callee, args) = (self.expr(callee), self.exprs(args));
+        self.add(at, Expr::TailReturn { callee, args })
     }
 
     fn on_return(&mut self, at: Typed, value: Option<from::ExprId>) -> ExprId {
@@ -110,7 +118,7 @@ impl Refusal<'_> {
     fn of_local(&self, local: LocalInfo) -> Option<Diagnostic> {
         let name = local.name.as_str();
         let (reason, hint) = match local.kind {
-            LocalKind::Variable | LocalKind::Temporary => return None,
+            LocalKind::Variable | LocalKind::NoEscape | LocalKind::Temporary => return None,
             LocalKind::Constant => return Some(self.of_constant(name, local.span)),
             LocalKind::Cursor => (
                 "is counted by its loop",

@@ -1,7 +1,7 @@
 //! What a pointer, slice or protocol value points into, where that is plain from the function's own text.
 
 use sx_ir::languages::coerced::{Expr, ExprId, Tree};
-use sx_ir::{Class, Const, Known, Local, LocalKind, Program, Span, Symbol, Table, TypeKind, Types};
+use sx_ir::{Class, Const, Known, Local, LocalKind, Program, Span, Symbol, Table, Type, TypeKind, Types};
 
 #[derive(Clone, Copy)]
 pub enum Storage {
@@ -94,8 +94,13 @@ impl<'a> Referents<'a> {
             Expr::AddressOf { place } => return self.holding(place, program),
             Expr::Local { local } => return self.locals[local].referent,
             Expr::Constant { value } => return read_only(value, tree.at(node).span, is_view(node), program),
+            Expr::Lend { closure } => return self.environment(closure),
             Expr::Cast { value } if types.has_null(tree.at(node).ty) => value,
             Expr::Record { fields } if is_view(node) => tree[fields].first()?.value,
+            Expr::Record { fields } if tree.at(node).ty == Type::ANY => {
+                let uncast = |&word: &ExprId| if let Expr::Cast { value } = tree[word] { Some(value) } else { None };
+                std::iter::successors(Some(tree[fields].last()?.value), uncast).last()?
+            }
             Expr::Field { base, index } if is_view(base) && index.index == 0 => base,
             Expr::Reinterpret { value: inner }
             | Expr::Subslice { base: inner, .. }
@@ -106,6 +111,20 @@ impl<'a> Referents<'a> {
             _ => return None,
         };
         self.of(inner, program)
+    }
+
+    /// A lambda that is lent keeps what it captures in a temporary.
+    fn environment(&self, closure: ExprId) -> Option<Storage> {
+        match self.tree[closure] {
+            Expr::Closure { captures, .. } => {
+                (!captures.is_empty()).then(|| Storage::Temporary(self.tree.at(closure).span))
+            }
+            Expr::ErrorFlow { value, .. } | Expr::Reinterpret { value } | Expr::Block { value: Some(value), .. } => {
+                self.environment(value)
+            }
+            Expr::If { then, otherwise, .. } => self.environment(then).or_else(|| self.environment(otherwise?)),
+            _ => None,
+        }
     }
 
     fn holding(&self, place: ExprId, program: &Program) -> Option<Storage> {

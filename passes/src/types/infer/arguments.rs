@@ -7,18 +7,24 @@ use crate::queries::{Env, Header, ParamKind, Parameter};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{Code, Const, Diagnostic, Name, Span, Type, TypeKind};
+use sx_ir::{Code, Const, Diagnostic, Ident, Name, Span, Type, TypeKind};
 
 /// An argument waits as source until its parameter's type is known, unless it is needed to find that type.
 #[derive(Clone, Copy)]
 pub enum Argument {
     Source(SourceId),
     Node(ExprId),
+    /// Stands before a named argument of this call, for a parameter that keeps its default.
+    Omitted(Span),
 }
 
 #[derive(Clone, Default)]
 pub struct Arguments {
     pub items: Vec<Argument>,
+    /// Those that `place_named` has yet to put among the items.
+    pub named: Vec<(Ident, SourceId)>,
+    /// If there were any, the positions of the items in the order that they were written in.
+    pub written_order: Vec<usize>,
     /// A final `..slice`.
     pub spread: Option<ExprId>,
     /// Whether the first item stood before the dot.
@@ -34,6 +40,10 @@ impl FromIterator<ExprId> for Arguments {
 }
 
 impl Arguments {
+    pub fn given(&self, position: usize) -> Option<Argument> {
+        self.items.get(position).copied().filter(|item| !matches!(item, Argument::Omitted(_)))
+    }
+
     pub fn with_receiver(mut self, receiver: ExprId) -> Self {
         self.items.insert(0, Argument::Node(receiver));
         Self { has_receiver: true, ..self }
@@ -68,6 +78,10 @@ impl Infer<'_, '_> {
     pub(super) fn arguments(&mut self, sources: List<SourceId>) -> Arguments {
         let mut args = Arguments::default();
         for source in self.source_list(sources) {
+            if let Form::Named { name, value } = self.source(source) {
+                args.named.push((name, value));
+                continue;
+            }
             if let Some(slice) = args.spread.take() {
                 args.items
                     .push(Argument::Node(self.misplaced(self.span(slice), "a spread slice must be the last argument")));
@@ -88,6 +102,7 @@ impl Infer<'_, '_> {
         match argument {
             Argument::Source(source) => self.source_span(source),
             Argument::Node(node) => self.span(node),
+            Argument::Omitted(at) => at,
         }
     }
 
@@ -95,7 +110,20 @@ impl Infer<'_, '_> {
         match argument {
             Argument::Source(source) => self.value(source, want),
             Argument::Node(node) => node,
+            Argument::Omitted(at) => self.misplaced(at, "this call cannot skip a parameter; give every argument"),
         }
+    }
+
+    /// Puts the arguments in the order of the parameters, and reports any that are missing or surplus.
+    pub(super) fn fits_header(
+        &mut self,
+        at: Span,
+        name: &str,
+        declared: Span,
+        header: &Header,
+        args: &mut Arguments,
+    ) -> bool {
+        self.place_named(at, name, header.nameable(), args) && self.has_arity(at, name, declared, header.arity(), args)
     }
 
     /// Reports a wrong number of arguments for the callee `name`, declared at `declared`.
@@ -135,7 +163,8 @@ impl Infer<'_, '_> {
             Argument::Source(source) => {
                 self.check_with(ty, reason, Strength::Argument, |this, want| this.expr(source, want))
             }
-            Argument::Node(node) => {
+            Argument::Node(_) | Argument::Omitted(_) => {
+                let node = self.argument_value(argument, Want::Any);
                 self.coerce_with(node, ty, reason, if is_receiver { Strength::Receiver } else { Strength::Argument })
             }
         }
@@ -149,17 +178,16 @@ impl Infer<'_, '_> {
         defaults: Option<&Env>,
         args: &Arguments,
     ) -> Vec<ExprId> {
-        let mut nodes = Vec::new();
+        let (mut nodes, mut positions) = (Vec::new(), Vec::new());
         for (position, param) in header.params.iter().enumerate() {
             let rest = args.items.get(position..).unwrap_or_default();
-            match (&param.kind, rest.first(), param.default.zip(defaults)) {
-                (ParamKind::Comptime, ..) | (ParamKind::Plain, None, None) => {}
-                (ParamKind::Plain, Some(&argument), _) => {
-                    nodes.push(self.pass(argument, param.ty, param.name.span, position == 0 && args.has_receiver))
+            match (&param.kind, args.given(position), param.default.zip(defaults)) {
+                (ParamKind::Comptime, ..) | (ParamKind::Plain | ParamKind::NoEscape, None, None) => {}
+                (ParamKind::Plain | ParamKind::NoEscape, Some(argument), _) => {
+                    nodes.push(self.pass_to(param, argument, position == 0 && args.has_receiver))
                 }
-                (ParamKind::Plain, None, Some((default, env))) => {
-                    let value =
-                        |this: &mut Self| this.pass(Argument::Source(default), param.ty, param.name.span, false);
+                (ParamKind::Plain | ParamKind::NoEscape, None, Some((default, env))) => {
+                    let value = |this: &mut Self| this.pass_to(param, Argument::Source(default), false);
                     nodes.push(self.filling_in(at, env.tree.at(default), env.clone(), value));
                 }
                 (ParamKind::Slice, ..) => nodes.push(self.gather(at, param, rest, args.spread)),
@@ -175,8 +203,20 @@ impl Infer<'_, '_> {
                     );
                 }
             }
+            if !args.written_order.is_empty() {
+                positions.resize(nodes.len(), position);
+            }
         }
+        self.keep_written_order(args, &positions, &mut nodes);
         nodes
+    }
+
+    fn pass_to(&mut self, param: &Parameter, argument: Argument, is_receiver: bool) -> ExprId {
+        let node = self.pass(argument, param.ty, param.name.span, is_receiver);
+        if param.kind != ParamKind::NoEscape {
+            return node;
+        }
+        self.add_over(&[node], self.span(node), param.ty, Expr::Lend { closure: node })
     }
 
     /// The slice that a variadic parameter gets.
@@ -225,7 +265,7 @@ impl Infer<'_, '_> {
 
     /// Parameters for a callee of which only the type is known.
     pub(super) fn unnamed_parameters(types: &[Type]) -> Vec<Parameter> {
-        let name = sx_ir::Ident { name: Name::EMPTY, span: Span::NONE };
+        let name = Ident { name: Name::EMPTY, span: Span::NONE };
         types.iter().map(|&ty| Parameter { name, ty, kind: ParamKind::Plain, default: None }).collect()
     }
 }

@@ -37,7 +37,7 @@ impl Infer<'_, '_> {
             _ if self.is_poison(callee) => self.abandon(at, &args),
             Some(&Known::Template(template)) => self.call_template(at, template, args, want),
             Some(&Known::Function(instance)) => self.call_instance(at, instance, args),
-            _ => self.call_value(at, callee, &args),
+            _ => self.call_value(at, callee, args),
         };
         if self.is_poison(call) || self.ty(call) == Type::TYPE { call } else { self.after(&setup, call) }
     }
@@ -49,11 +49,16 @@ impl Infer<'_, '_> {
                 self.expr(source, Want::Hint(Type::ERROR));
             }
         }
+        args.named.iter().for_each(|&(_, source)| _ = self.expr(source, Want::Hint(Type::ERROR)));
         self.poison(at)
     }
 
     fn call_template(&mut self, at: Span, template: DefId, mut args: Arguments, want: Want) -> ExprId {
         let definition = self.compiler.definition(template);
+        let name = self.compiler.items.defs[template].full_name;
+        if !self.place_named(at, name.as_str(), definition.nameable(), &mut args) {
+            return self.abandon(at, &args);
+        }
         if let Some(call) = self.call_by_held_type(at, template, &args, want) {
             return call;
         }
@@ -73,7 +78,7 @@ impl Infer<'_, '_> {
         let Some(header) = self.compiler.header(instance) else { return self.abandon(at, &args) };
         let (function, source) =
             (self.compiler.context.program.functions[instance], self.compiler.items.instances[instance].source.clone());
-        if !self.has_arity(at, function.name.as_str(), function.span, header.arity(), &args) {
+        if !self.fits_header(at, function.name.as_str(), function.span, &header, &mut args) {
             return self.abandon(at, &args);
         }
         if let Some(format) = source.as_ref().and_then(|source| self.format_call(at, &source.code, &mut args)) {
@@ -123,16 +128,16 @@ impl Infer<'_, '_> {
         self.type_node(at, ty)
     }
 
-    fn call_value(&mut self, at: Span, callee: ExprId, args: &Arguments) -> ExprId {
+    fn call_value(&mut self, at: Span, callee: ExprId, mut args: Arguments) -> ExprId {
         let ty = self.ty(callee);
         let Some(signature) = self.types().signature(ty) else { return self.not_callable(callee) };
         let result = self.compiler.result_of_shape(signature);
         let header = Header { params: Self::unnamed_parameters(signature.params), result, result_span: Span::NONE, ty };
         let name = self.text(self.span(callee)).to_owned();
-        if !self.has_arity(at, &name, Span::NONE, header.arity(), args) {
-            return self.abandon(at, args);
+        if !self.fits_header(at, &name, Span::NONE, &header, &mut args) {
+            return self.abandon(at, &args);
         }
-        let nodes = self.bind_arguments(at, &header, None, args);
+        let nodes = self.bind_arguments(at, &header, None, &args);
         let args = self.draft.tree.list(&nodes);
         let is_closure = matches!(self.types().kind(ty), TypeKind::Closure(_));
         self.add_over(

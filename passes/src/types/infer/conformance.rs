@@ -1,7 +1,7 @@
 //! Checks an impl against its protocol, and builds the table through which it is called dynamically.
 
 use super::{Infer, SourceId};
-use crate::queries::{ConformanceId, Entity, Header, ProtocolMember};
+use crate::queries::{ConformanceId, Entity, Header, ParamKind, Parameter, ProtocolMember};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::{
     Address, Code, Conversion, Data, DataId, Diagnostic, Ident, Instance, Known, Name, Span, Symbol, Type, TypeKind,
@@ -130,6 +130,15 @@ impl Infer<'_, '_> {
                 [Some(Some(had)), Some(Some(wanted))] => had.iter().all(|tag| wanted.contains(tag)),
                 _ => true,
             };
+        let keeps =
+            |(had, wanted): &(&Parameter, &Parameter)| wanted.kind == ParamKind::NoEscape && had.kind != wanted.kind;
+        if let Some((had, wanted)) = had.params.iter().zip(&wanted.params).find(keeps).filter(|_| same_params) {
+            let diagnostic =
+                Diagnostic::new(Code::BadImpl, had.name.span, format!("`{}` must be `#noescape`", had.name));
+            return Err(Some(Box::new(
+                diagnostic.related(wanted.name.span, "the protocol promises that to its callers"),
+            )));
+        }
         if takes_self && same_params && errors_fit && types.success(had.result) == types.success(wanted.result) {
             return Ok(());
         }
@@ -237,7 +246,7 @@ impl Infer<'_, '_> {
             wanted.result,
         );
         self.build(adapter, |this, args| {
-            let restore = |((arg, is_erased), param): ((_, bool), &crate::queries::Parameter)| {
+            let restore = |((arg, is_erased), param): ((_, bool), &Parameter)| {
                 let typed = if is_erased { this.converted(Conversion::Same, arg, pointer) } else { arg };
                 if is_erased && param.ty != pointer {
                     this.add(at, target, sx_ir::languages::typed::Expr::Deref { pointer: typed })

@@ -9,7 +9,8 @@ use sx_ir::{Code, Definition, Diagnostic, EnumDefinition, Ident, Name, Span, Typ
 impl Infer<'_, '_> {
     pub(crate) fn define(&mut self, ty: Type, source: SourceId) -> Definition {
         match self.source(source) {
-            Form::Struct { members, .. } | Form::Union { members } => self.define_record(ty, members),
+            Form::Struct { is_packed, members, .. } => self.define_record(ty, members, is_packed),
+            Form::Union { members } => self.define_record(ty, members, false),
             Form::Enum { is_flags, backing, members } => self.define_enum(ty, is_flags, backing, members),
             Form::Protocol { is_inline, members, .. } => self.define_protocol(ty, is_inline, members),
             _ => Definition::Pending,
@@ -34,7 +35,7 @@ impl Infer<'_, '_> {
         self.report(Diagnostic::new(Code::BadDeclaration, at, title));
     }
 
-    fn define_record(&mut self, ty: Type, members: List<MemberId>) -> Definition {
+    fn define_record(&mut self, ty: Type, members: List<MemberId>, is_packed: bool) -> Definition {
         let mut fields = Vec::new();
         for member in self.source_list(members) {
             let at = self.env.tree.at(member);
@@ -58,7 +59,7 @@ impl Infer<'_, '_> {
                 Member::Nested { .. } => {}
             }
         }
-        Definition::Record { fields, is_packed: false }
+        Definition::Record { fields, is_packed }
     }
 
     fn used_fields(&mut self, ty: Type, source: SourceId) -> Vec<(Name, Type)> {

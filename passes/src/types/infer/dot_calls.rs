@@ -229,7 +229,7 @@ impl Infer<'_, '_> {
         }
         let takes_whole = match self.known(function).map(Const::known) {
             Some(&Known::Template(template)) => {
-                source_arity(&self.compiler.definition(template)).admits(args.items.len() + 1)
+                source_arity(&self.compiler.definition(template)).admits(args.items.len() + args.named.len() + 1)
             }
             _ => self.first_parameter(function).is_none_or(|first| {
                 let first = self.types().pointee(first).or(self.types().payload(first)).unwrap_or(first);
@@ -260,9 +260,5 @@ impl Infer<'_, '_> {
 
 /// How many arguments a generic function or type takes.
 pub fn source_arity(definition: &Fragment) -> Arity {
-    let params = match definition.form() {
-        Form::Function { params, .. } | Form::Struct { params, .. } | Form::Protocol { params, .. } => params,
-        _ => List::EMPTY,
-    };
-    Arity::of(definition.env.tree[params].iter().map(|param| (param.is_variadic, param.default.is_some())))
+    Arity::of(definition.params().iter().map(|param| (param.is_variadic, param.default.is_some())))
 }

@@ -7,8 +7,8 @@ use sx_ir::languages::dotted;
 use sx_ir::languages::typed::{Expr, ExprId, Init, Tree};
 use sx_ir::tree::{List, Scratch};
 use sx_ir::{
-    Binding, Body, Bytes, Const, Conversion, Diagnostic, Instance, Known, Label, Local, Name, Span, Type, TypeKind,
-    Typed, Types,
+    Binding, Body, Bytes, Const, Conversion, Diagnostic, Ident, Instance, Known, Label, Local, Name, Span, Type,
+    TypeKind, Typed, Types,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,6 +56,7 @@ pub struct JumpTarget {
     pub exit: Label,
     /// `None` for a match.
     pub next: Option<Label>,
+    pub name: Option<Ident>,
     /// The first `break` that leaves it.
     pub left_at: Option<Span>,
     pub is_continued: bool,

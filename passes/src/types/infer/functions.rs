@@ -100,7 +100,20 @@ impl Infer<'_, '_> {
             }
             (_, None, _) => (expected.unwrap_or_else(|| self.untyped_parameter(name)), ParamKind::Plain),
         };
-        Parameter { name, ty, kind, default }
+        Parameter { name, ty, kind: if param.is_noescape { self.noescape(name, ty, kind) } else { kind }, default }
+    }
+
+    /// A plain function has no environment, so a generic parameter that turns out to be one needs no care.
+    fn noescape(&mut self, name: Ident, ty: Type, kind: ParamKind) -> ParamKind {
+        match self.types().kind(ty) {
+            TypeKind::Closure(_) if kind == ParamKind::Plain => return ParamKind::NoEscape,
+            TypeKind::Function(_) | TypeKind::Error => {}
+            _ => {
+                let title = format!("`#noescape` is for a `Closure(…)`, and `{name}` is `{}`", self.type_name(ty));
+                self.report(Diagnostic::new(Code::BadDeclaration, name.span, title));
+            }
+        }
+        kind
     }
 
     fn untyped_parameter(&mut self, name: Ident) -> Type {
@@ -140,28 +153,31 @@ impl Infer<'_, '_> {
 
     /// The root of the current draft: `body`, ending in a `return`.
     pub(super) fn function_body(&mut self, name: Name, params: &[Parameter], body: SourceId) -> ExprId {
-        let at = self.source_span(body);
         self.draft.name = name;
         self.scoped(|this| {
             params.iter().for_each(|param| this.declare_parameter(param));
-            let value = match (this.source(body), this.draft.result) {
-                (Form::Builtin, _) => this.add(
-                    at,
-                    Type::NEVER,
-                    Expr::Trap { message: Bytes::new(format!("`{name}` works only at compile time")) },
-                ),
-                (_, Some(Type::VOID)) => this.statement(body),
-                _ => this.result_value(body),
-            };
-            this.returning_at_end(value)
+            this.returning_body(body)
         })
+    }
+
+    pub(super) fn returning_body(&mut self, body: SourceId) -> ExprId {
+        let value = match (self.source(body), self.draft.result) {
+            (Form::Builtin, _) => {
+                let message = Bytes::new(format!("`{}` works only at compile time", self.draft.name));
+                self.add(self.source_span(body), Type::NEVER, Expr::Trap { message })
+            }
+            (_, Some(Type::VOID)) => self.statement(body),
+            _ => self.result_value(body),
+        };
+        self.returning_at_end(value)
     }
 
     fn declare_parameter(&mut self, param: &Parameter) {
         let pack = match (&param.kind, self.compiler.bound(self.env.scope, param.name)) {
             (ParamKind::Pack(_), Some(Entity::Pack(pack))) => pack,
-            (ParamKind::Plain | ParamKind::Slice, _) => {
-                let (_, local) = self.declare(param.name, param.ty, LocalKind::Variable);
+            (ParamKind::Plain | ParamKind::NoEscape | ParamKind::Slice, _) => {
+                let kind = if param.kind == ParamKind::NoEscape { LocalKind::NoEscape } else { LocalKind::Variable };
+                let (_, local) = self.declare(param.name, param.ty, kind);
                 return self.draft.tree.tables.params.push(local);
             }
             _ => return,

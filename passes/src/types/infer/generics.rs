@@ -109,9 +109,9 @@ impl Infer<'_, '_> {
                     );
                 }
                 _ if param.is_comptime || template.is_type => {
-                    self.bind_comptime(at, &mut unknowns, param, args.items.get(position).copied())?
+                    self.bind_comptime(at, &mut unknowns, param, args.given(position))?
                 }
-                (Some(ty), _) if rest > 0 => {
+                (Some(ty), _) if args.given(position).is_some() => {
                     let passed_on = if matches!(want, Want::Literals(_)) && is_returned(ty) { want } else { Want::Any };
                     postponed.extend(
                         (!self.learn(&mut unknowns, ty, &mut args.items[position], passed_on))
@@ -300,7 +300,8 @@ impl Infer<'_, '_> {
                     .value(source, if allowance == Want::Any { ty.map_or(Want::Any, Want::Hint) } else { allowance });
                 fit(this, node)
             }),
-            Argument::Node(node) => {
+            Argument::Node(_) | Argument::Omitted(_) => {
+                let node = self.argument_value(argument, Want::Any);
                 let node = fit(self, node);
                 if self.known(node).is_none() && !self.is_poison(node) {
                     self.report(Diagnostic::new(

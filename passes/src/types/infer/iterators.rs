@@ -1,6 +1,7 @@
 //! `for` over a value with a method `next`, which is a `while` over what that method gives.
 
-use super::{Infer, SourceId, Want};
+use super::loops::Round;
+use super::{Infer, Want};
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
 use sx_ir::{BinaryOp, Binding, Code, Diagnostic, Ident, LocalKind, Name, Span, Type};
@@ -41,17 +42,17 @@ impl Infer<'_, '_> {
         optional: ExprId,
         element: Ident,
         index: Option<Ident>,
-        body: SourceId,
+        round: Round,
     ) -> ExprId {
-        self.forget_assigned(body);
+        self.forget_assigned(round.body);
         let ty = self.types().payload(self.ty(optional)).unwrap_or(Type::ERROR);
         let walk = self.scoped(|this| {
             let local = Binding(this.declare(element, ty, LocalKind::Variable).1);
             let condition = this.add_over(&[optional], at, Type::BOOL, Expr::Present { local, optional });
             let counting = index.map(|index| this.count_round(index, &mut setup));
-            let (exit, next, body, _) = this.loop_body(body);
-            let round: Vec<_> = counting.into_iter().flatten().chain([body]).collect();
-            let body = this.block_of(at, Type::VOID, &round, None);
+            let (exit, next, body, _) = this.loop_body(round);
+            let steps: Vec<_> = counting.into_iter().flatten().chain([body]).collect();
+            let body = this.block_of(at, Type::VOID, &steps, None);
             this.add(at, Type::VOID, Expr::While { exit, next, condition, body })
         });
         setup.push(walk);

@@ -3,10 +3,18 @@
 use super::draft::JumpTarget;
 use super::{Infer, Reason, SourceId, Want};
 use crate::queries::Entity;
+use crate::suggest;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::{Binding, Code, Const, Diagnostic, Ident, Label, LocalKind, Name, Role, Span, Type, TypeKind};
 
 const MOST_UNROLLED_ROUNDS: i128 = 100_000;
+
+/// The body of a loop, and the label by which a jump in it may name that loop.
+#[derive(Clone, Copy)]
+pub struct Round {
+    pub label: Option<Ident>,
+    pub body: SourceId,
+}
 
 impl Infer<'_, '_> {
     pub(super) fn new_label(&mut self) -> Label {
@@ -18,44 +26,72 @@ impl Infer<'_, '_> {
         &mut self,
         exit: Label,
         next: Option<Label>,
+        name: Option<Ident>,
         inside: impl FnOnce(&mut Self) -> T,
     ) -> (T, JumpTarget) {
-        let unused = || JumpTarget { exit, next, left_at: None, is_continued: false };
+        let unused = || JumpTarget { exit, next, name, left_at: None, is_continued: false };
         self.draft.jump_targets.push(unused());
         let result = inside(self);
         (result, self.draft.jump_targets.pop().unwrap_or_else(unused))
     }
 
-    pub(super) fn loop_body(&mut self, body: SourceId) -> (Label, Label, ExprId, JumpTarget) {
+    fn round(&mut self, exit: Label, next: Label, Round { label, body }: Round) -> (ExprId, JumpTarget) {
+        let outer = label.and_then(|label| self.loop_labels().find(|outer| outer.name == label.name));
+        if let Some((label, outer)) = label.zip(outer) {
+            let title = format!("a loop around this one already has the label `{label}`");
+            self.report(Diagnostic::new(Code::Duplicate, label.span, title).related(outer.span, "it is here"));
+        }
+        self.perhaps(|this| this.jumping_to(exit, Some(next), label, |this| this.statement(body)))
+    }
+
+    pub(super) fn loop_body(&mut self, round: Round) -> (Label, Label, ExprId, JumpTarget) {
         let (exit, next) = (self.new_label(), self.new_label());
-        let (body, target) = self.perhaps(|this| this.jumping_to(exit, Some(next), |this| this.statement(body)));
+        let (body, target) = self.round(exit, next, round);
         (exit, next, body, target)
     }
 
-    pub(super) fn break_expr(&mut self, at: Span) -> ExprId {
-        let Some(target) = self.draft.jump_targets.last_mut() else {
-            return self.misplaced(at, "`break` must be inside a loop or a `case`");
+    fn loop_labels(&self) -> impl Iterator<Item = Ident> {
+        self.draft.jump_targets.iter().filter_map(|target| target.name)
+    }
+
+    /// The loops and matches that a jump may mean, innermost first.
+    fn targets_for(&mut self, label: Option<Ident>) -> impl Iterator<Item = &mut JumpTarget> {
+        let is_meant =
+            move |name: Option<Ident>| label.is_none_or(|label| name.is_some_and(|name| name.name == label.name));
+        self.draft.jump_targets.iter_mut().rev().filter(move |target| is_meant(target.name))
+    }
+
+    fn no_target(&mut self, at: Span, label: Option<Ident>, title: &str) -> ExprId {
+        let Some(label) = label else { return self.misplaced(at, title) };
+        let diagnostic =
+            Diagnostic::new(Code::UnknownName, label.span, format!("no loop around this has the label `{label}`"))
+                .hint(format!("a label stands before a loop of the same function: `{label}: while …`"));
+        self.fail(suggest::respell(diagnostic, label, self.loop_labels().map(|known| known.name)))
+    }
+
+    pub(super) fn break_expr(&mut self, at: Span, label: Option<Ident>) -> ExprId {
+        let Some(target) = self.targets_for(label).next() else {
+            return self.no_target(at, label, "`break` must be inside a loop or a `case`");
         };
         target.left_at.get_or_insert(at);
         let label = target.exit;
         self.add(at, Type::NEVER, Expr::Break { label, value: None })
     }
 
-    pub(super) fn continue_expr(&mut self, at: Span) -> ExprId {
-        let innermost =
-            self.draft.jump_targets.iter_mut().rev().find_map(|target| Some((target.next?, &mut target.is_continued)));
+    pub(super) fn continue_expr(&mut self, at: Span, label: Option<Ident>) -> ExprId {
+        let innermost = self.targets_for(label).find_map(|target| Some((target.next?, &mut target.is_continued)));
         let Some((label, is_continued)) = innermost else {
-            return self.misplaced(at, "`continue` must be inside a loop");
+            return self.no_target(at, label, "`continue` must be inside a loop");
         };
         *is_continued = true;
         self.add(at, Type::NEVER, Expr::Break { label, value: None })
     }
 
-    pub(super) fn while_loop(&mut self, whole: SourceId, condition: SourceId, body: SourceId) -> ExprId {
+    pub(super) fn while_loop(&mut self, whole: SourceId, condition: SourceId, round: Round) -> ExprId {
         self.forget_assigned(whole);
         self.scoped(|this| {
             let condition = this.condition(condition);
-            let (exit, next, body, target) = this.maybe(condition, true, |this| this.loop_body(body));
+            let (exit, next, body, target) = this.maybe(condition, true, |this| this.loop_body(round));
             if target.left_at.is_none() {
                 this.assume(condition, false);
             }
@@ -81,11 +117,11 @@ impl Infer<'_, '_> {
         start: SourceId,
         end: SourceId,
         cursor: Option<Ident>,
-        body: SourceId,
+        round: Round,
     ) -> ExprId {
         let (start, end) = (self.check(start, Type::S64, Reason::None), self.check(end, Type::S64, Reason::None));
-        self.forget_assigned(body);
-        let (cursor, (exit, next, body, _)) = self.scoped(|this| (this.cursor(cursor, at), this.loop_body(body)));
+        self.forget_assigned(round.body);
+        let (cursor, (exit, next, body, _)) = self.scoped(|this| (this.cursor(cursor, at), this.loop_body(round)));
         self.add(at, Type::VOID, Expr::ForRange { exit, next, cursor, start, end, body })
     }
 
@@ -96,7 +132,7 @@ impl Infer<'_, '_> {
         by_pointer: bool,
         element: Ident,
         index: Option<Ident>,
-        body: SourceId,
+        round: Round,
     ) -> ExprId {
         let subject = self.value(subject, Want::Any);
         let mut setup = Vec::new();
@@ -106,12 +142,12 @@ impl Infer<'_, '_> {
                 let diagnostic = Diagnostic::new(Code::NotIterable, element.span, title);
                 self.report(diagnostic.hint("remove the `*`; to change elements, have `next` give a `?*E`"));
             }
-            return self.iterate(at, setup, next, element, index, body);
+            return self.iterate(at, setup, next, element, index, round);
         }
         let subject = self.as_slice(subject);
         let ty = self.types().element(self.ty(subject)).unwrap_or(Type::ERROR);
         self.compiler.complete(ty);
-        self.forget_assigned(body);
+        self.forget_assigned(round.body);
         let (ty, kind) = if by_pointer && ty != Type::ERROR {
             (self.types_mut().pointer(ty), LocalKind::ElementPointer)
         } else {
@@ -122,7 +158,7 @@ impl Infer<'_, '_> {
             if ty == Type::ERROR {
                 this.compiler.bind(this.env.scope, element, Entity::ERROR);
             }
-            (Binding(local), this.cursor(index, at), this.loop_body(body))
+            (Binding(local), this.cursor(index, at), this.loop_body(round))
         });
         self.add(at, Type::VOID, Expr::ForEach { exit, next, element, index, subject, body })
     }
@@ -176,7 +212,7 @@ impl Infer<'_, '_> {
         start: SourceId,
         end: SourceId,
         cursor: Option<Ident>,
-        body: SourceId,
+        round: Round,
     ) -> ExprId {
         let [start, end] = [start, end].map(|bound| self.required_int(bound, "a bound of `inline for`"));
         let (Some(start), Some(end)) = (start, end) else { return self.poison(at) };
@@ -184,16 +220,14 @@ impl Infer<'_, '_> {
             let title = format!("this `inline for` has more than {MOST_UNROLLED_ROUNDS} rounds");
             return self.fail(Diagnostic::new(Code::Limit, at, title).hint("use a plain `for`"));
         }
-        self.forget_assigned(body);
+        self.forget_assigned(round.body);
         let (exit, mut rounds, mut is_left, mut diverges) = (self.new_label(), Vec::new(), false, false);
-        for round in start..end {
+        for number in start..end {
             let (env, next) = (self.env.within(self.compiler.child_scope(self.env.scope)), self.new_label());
             if let Some(cursor) = cursor {
-                self.compiler.bind(env.scope, cursor, Entity::Const(Const::int(round), Type::S64));
+                self.compiler.bind(env.scope, cursor, Entity::Const(Const::int(number), Type::S64));
             }
-            let (body, target) = self.in_env(env, |this| {
-                this.perhaps(|this| this.jumping_to(exit, Some(next), |this| this.statement(body)))
-            });
+            let (body, target) = self.in_env(env, |this| this.round(exit, next, round));
             is_left |= target.left_at.is_some();
             diverges |= self.diverges(body) && !target.is_continued;
             rounds.push(if target.is_continued {

@@ -21,7 +21,7 @@ impl Infer<'_, '_> {
         let subject = self.subject(subject, &arms);
         let (entry, exit) = (self.narrowed.clone(), self.new_label());
         let mut earlier = Vec::new();
-        let (inferred, target) = self.jumping_to(exit, None, |this| {
+        let (inferred, target) = self.jumping_to(exit, None, None, |this| {
             let arm = |arm| {
                 this.narrowed.clone_from(&entry);
                 this.arm(subject, arm, &mut earlier, want)
@@ -67,13 +67,55 @@ impl Infer<'_, '_> {
         if target.left_at.is_some() { self.add(at, Type::VOID, Expr::Labeled { label: exit, body }) } else { body }
     }
 
+    /// `subject is pattern(binding)`, as a match that gives a `bool`. The binding stays in scope after it.
+    pub(super) fn variant_test(
+        &mut self,
+        at: Span,
+        subject: SourceId,
+        written: SourceId,
+        binding: Option<Ident>,
+    ) -> ExprId {
+        let subject = self.subject_for(subject, &[written]);
+        let (ty, span) = (self.ty(subject), self.source_span(written));
+        let has_variants =
+            matches!(self.kind(subject), TypeKind::Enum | TypeKind::Optional(_) | TypeKind::ErrorSet | TypeKind::Error);
+        let pattern = if has_variants && !self.types().is_flags(ty) {
+            self.pattern(written, ty)
+        } else {
+            let title =
+                format!("`is` asks which one variant a value holds, and `{}` has no such thing", self.type_name(ty));
+            let hint = if has_variants {
+                "test a flag with `value & .flag`"
+            } else {
+                "it takes an enum, an optional or an error"
+            };
+            self.report(Diagnostic::new(Code::BadPattern, self.span(subject), title).hint(hint));
+            None
+        };
+        let binding = binding.and_then(|name| self.payload_binding(name, ty, pattern.as_slice(), 1));
+        let Some(pattern) = pattern else { return self.poison(at) };
+        let (cases, body) = (self.draft.tree.list(&[Case { span, pattern }]), self.boolean(at, true));
+        let (arms, otherwise) = (self.draft.tree.list(&[Arm { cases, binding, body }]), Some(self.boolean(at, false)));
+        self.add(at, Type::BOOL, Expr::Match { subject, arms, otherwise, needs_value: true })
+    }
+
     fn subject(&mut self, source: SourceId, arms: &[dotted::Arm]) -> ExprId {
+        let patterns: Vec<_> = arms.iter().flat_map(|arm| self.source_list(arm.patterns)).collect();
+        self.subject_for(source, &patterns)
+    }
+
+    fn subject_for(&mut self, source: SourceId, patterns: &[SourceId]) -> ExprId {
         let subject = self.settled(source, Want::Any);
         let is_about_presence = |&pattern: &SourceId| match self.source(pattern) {
             Form::Variant { name } => name.name.as_str() == "some",
             form => matches!(form, Form::Null),
         };
-        let asks_presence = arms.iter().any(|arm| self.env.tree[arm.patterns].iter().any(is_about_presence));
+        // `.none` may also be a variant of the payload.
+        let asks_absence = |&pattern: &SourceId| {
+            self.types().as_enum(self.ty(subject)).is_none()
+                && matches!(self.source(pattern), Form::Variant { name } if name.name.as_str() == "none")
+        };
+        let asks_presence = patterns.iter().any(|pattern| is_about_presence(pattern) || asks_absence(pattern));
         let subject = if asks_presence { self.unnarrowed(subject) } else { subject };
         let subject = self.through_pointer(subject);
         let (ty, types) = (self.ty(subject), self.types());
@@ -257,7 +299,7 @@ impl Infer<'_, '_> {
             }
             Form::Match { arms, .. } if chosen < arms.len() => {
                 let (body, exit) = (self.env.tree[arms][chosen].body, self.new_label());
-                let (body, target) = self.jumping_to(exit, None, |this| this.branch(body, want));
+                let (body, target) = self.jumping_to(exit, None, None, |this| this.branch(body, want));
                 if target.left_at.is_none() {
                     return body;
                 }

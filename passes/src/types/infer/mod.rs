@@ -21,6 +21,7 @@ mod calls;
 mod comparisons;
 mod comptime;
 mod conformance;
+mod contracts;
 mod convert;
 mod definitions;
 mod dispatch;
@@ -39,6 +40,7 @@ mod loops;
 mod made_up;
 mod matches;
 mod mismatch;
+mod named_arguments;
 mod names;
 mod narrowing;
 mod operators;
@@ -48,6 +50,7 @@ mod packs;
 mod protocols;
 mod reflection;
 mod statements;
+mod tail_calls;
 mod type_exprs;
 mod unify;
 
@@ -58,6 +61,7 @@ use crate::Compiler;
 use crate::queries::{Env, ScopeId, VariableId};
 use convert::Strength;
 use draft::{Draft, DraftKind};
+use loops::Round;
 use std::rc::Rc;
 use sx_ir::languages::dotted::{self as source, Expr as Form};
 use sx_ir::languages::typed::{Expr, ExprId};
@@ -193,6 +197,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             Form::Keep { slot, value } => self.keep(slot, value, want),
             Form::Kept { slot } => self.kept(slot),
             Form::And { .. } | Form::Present { .. } => self.condition(source),
+            Form::Matches { subject, pattern, binding } => self.variant_test(at, subject, pattern, binding),
             Form::Or { left, right } => self.or(at, left, right, failures::OrUse::Value).node,
             Form::Coalesce { left, right } => self.coalesce(at, left, right, want),
             Form::AutoCast { value } => self.auto_cast(at, value, want),
@@ -209,17 +214,23 @@ impl<'c, 'h> Infer<'c, 'h> {
             }
             Form::If { condition, then, otherwise, .. } => self.if_expr(at, condition, then, otherwise, want),
             Form::Match { subject, arms, .. } => self.match_expr(source, subject, arms, want),
-            Form::While { condition, body } => self.while_loop(source, condition, body),
-            Form::ForRange { is_inline: true, start, end, cursor, body } => {
-                self.inline_for(at, start, end, cursor, body)
+            Form::While { label, condition, body } => self.while_loop(source, condition, Round { label, body }),
+            Form::ForRange { label, is_inline: true, start, end, cursor, body } => {
+                self.inline_for(at, start, end, cursor, Round { label, body })
             }
-            Form::ForRange { start, end, cursor, body, .. } => self.for_range(at, start, end, cursor, body),
-            Form::ForEach { subject, by_pointer, element, index, body } => {
-                self.for_each(at, subject, by_pointer, element, index, body)
+            Form::ForRange { label, start, end, cursor, body, .. } => {
+                self.for_range(at, start, end, cursor, Round { label, body })
+            }
+            Form::ForEach { label, subject, by_pointer, element, index, body } => {
+                self.for_each(at, subject, by_pointer, element, index, Round { label, body })
             }
             Form::Return { value } => self.return_expr(at, value),
-            Form::Break => self.break_expr(at),
-            Form::Continue => self.continue_expr(at),
+            Form::TailReturn { call } => self.tail_return(at, call),
+            Form::Break { label } => self.break_expr(at, label),
+            Form::Continue { label } => self.continue_expr(at, label),
+            Form::Check { statement } => self.contract_check(at, statement),
+            Form::Ensuring { body, result, checks } => self.ensuring(at, body, result, checks),
+            Form::Trap { message } => self.add(at, Type::NEVER, Expr::Trap { message }),
             Form::Cleanup { when, binding, body } => self.cleanup(at, when, binding, body),
             Form::Push { context, body } => self.push(at, context, body, want),
             Form::Assign { target, value } => self.assign(at, target, value),
@@ -236,6 +247,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             Form::Module { module, .. } => self.constant(at, Type::COMPTIME, Const::new(Known::Module(module))),
             Form::Library { name } => self.library(at, name),
             Form::Spread { .. } => self.misplaced(at, "`..` spreads only into a call, a tuple or a list of types"),
+            Form::Named { .. } => self.misplaced(at, "only the parameters of a declared function or type have names"),
             Form::Impl { .. } | Form::Test { .. } => self.misplaced(at, "this must stand at top level"),
             Form::Foreign { .. } | Form::Builtin => self.misplaced(at, "this must be the body of a `::` function"),
 

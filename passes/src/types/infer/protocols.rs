@@ -140,7 +140,7 @@ impl Infer<'_, '_> {
             return self
                 .fail(diagnostic.hint("call it on the concrete type, for instance in a generic with `$T/Protocol`"));
         }
-        if !self.has_arity(at, function.name.as_str(), function.span, header.arity(), &args) {
+        if !self.fits_header(at, function.name.as_str(), function.span, &header, &mut args) {
             return self.abandon(at, &args);
         }
         let defaults = self.compiler.items.instances[method].source.as_ref().map(|source| source.code.env.clone());

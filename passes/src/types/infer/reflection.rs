@@ -12,6 +12,7 @@ impl Infer<'_, '_> {
         let at_run_time = match argument {
             Argument::Source(source) => self.run_time_type(source),
             Argument::Node(node) => (self.ty(node) == Type::TYPE && self.known(node).is_none()).then_some(node),
+            Argument::Omitted(_) => None,
         };
         if let Some(ty) = at_run_time {
             let result = if matches!(question, Late::TypeName) { Type::STRING } else { Type::S64 };

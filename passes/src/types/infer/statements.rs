@@ -67,7 +67,11 @@ impl Infer<'_, '_> {
         !is_declaration
             && !matches!(
                 form,
-                Form::Assign { .. } | Form::Update { .. } | Form::AssignMany { .. } | Form::Cleanup { .. }
+                Form::Assign { .. }
+                    | Form::Update { .. }
+                    | Form::AssignMany { .. }
+                    | Form::Cleanup { .. }
+                    | Form::Check { .. }
             )
     }
 
@@ -140,7 +144,8 @@ impl Infer<'_, '_> {
     /// Whether the expression may jump out of itself, which only makes sense in place.
     fn may_leave(&self, source: SourceId) -> bool {
         match self.source(source) {
-            Form::Try { .. } | Form::Return { .. } | Form::Raise { .. } | Form::Break | Form::Continue => true,
+            Form::Try { .. } | Form::Return { .. } | Form::TailReturn { .. } | Form::Raise { .. } => true,
+            Form::Break { .. } | Form::Continue { .. } => true,
             Form::Function { .. } | Form::Run { .. } => false,
             _ => self.any_child(source, |child| self.may_leave(child)),
         }

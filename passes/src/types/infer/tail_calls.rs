@@ -1,0 +1,60 @@
+//! `return #tail f(x)`. Whether the call can take its caller's place is left to `check-tail-calls`.
+
+use super::{DraftKind, Infer, SourceId, Want};
+use crate::types::check_tail_calls::refusal;
+use sx_ir::languages::dotted::Expr as Form;
+use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::{Code, Const, Diagnostic, Linkage, Span, Type};
+
+impl Infer<'_, '_> {
+    pub(super) fn tail_return(&mut self, at: Span, source: SourceId) -> ExprId {
+        let call = match self.source(source) {
+            _ if self.draft.kind == DraftKind::CompileTime => self.fail(refusal(at, "it is not in a function")),
+            Form::Call { .. } | Form::DotCall { .. } | Form::Error => self.expr(source, Want::Result),
+            form => {
+                let hint = match form {
+                    Form::Try { .. } => "remove the `try`: `return` passes the callee's error on by itself",
+                    _ => "nothing can be done with the result of a tail call but return it",
+                };
+                self.fail(Diagnostic::new(Code::BadTailCall, at, "`#tail` must be followed by one call").hint(hint))
+            }
+        };
+        if self.draft.result.is_none() && !self.is_poison(call) {
+            self.as_result(call);
+        }
+        let leave = self.leave_by(at, call);
+        self.returning(at, leave)
+    }
+
+    fn leave_by(&mut self, at: Span, call: ExprId) -> ExprId {
+        let reason = match self.form(call) {
+            _ if self.is_poison(call) => return call,
+            Expr::Call { callee, args } if !self.is_foreign(callee) => {
+                let mut steps = Vec::from_iter(self.error_flow_of(at, self.ty(call)));
+                steps.push(self.add(at, Type::NEVER, Expr::TailReturn { callee, args }));
+                return self.block_of(at, Type::NEVER, &steps, None);
+            }
+            Expr::Block { statements, value: Some(call) } => {
+                let (mut steps, leave) = (self.draft.tree[statements].to_vec(), self.leave_by(at, call));
+                steps.push(self.returning(at, leave));
+                return self.block_of(at, Type::NEVER, &steps, None);
+            }
+            Expr::CallClosure { .. } => "a closure takes its environment as one more argument",
+            Expr::Dispatch { .. } => "a protocol value hides the type of its method's receiver",
+            _ => "it calls no function that is written in sx",
+        };
+        self.fail(refusal(at, reason).hint("`#tail` takes a call of a function, a method or a function pointer"))
+    }
+
+    fn is_foreign(&self, callee: ExprId) -> bool {
+        matches!(self.form(callee), Expr::Instance { instance }
+            if matches!(self.compiler.context.program.functions[instance].linkage, Linkage::Foreign(_)))
+    }
+
+    /// A statement that does nothing but say that the callee's errors become this function's.
+    fn error_flow_of(&mut self, at: Span, result: Type) -> Option<ExprId> {
+        let ((_, source), (_, target)) = (self.types().failable(result)?, self.types().failable(self.draft.result?)?);
+        let value = self.constant(at, source, Const::ZERO);
+        Some(self.add(at, source, Expr::ErrorFlow { value, source, target }))
+    }
+}
