@@ -7,7 +7,7 @@ ifneq ($(shell command -v brew),)
 export LIBRARY_PATH := $(shell brew --prefix)/lib$(if $(LIBRARY_PATH),:$(LIBRARY_PATH))
 endif
 
-.PHONY: build run test bench lint install
+.PHONY: build run test bench lint install dist
 
 build:
 	@scripts/setup build
@@ -30,8 +30,13 @@ lint:
 	cargo clippy --workspace --all-targets --locked -- -D warnings
 	grep -rlE '^#!.*(/| )(ba)?sh$$' .ci scripts | xargs shellcheck
 	scripts/lint-python
+	npx --yes oxlint@1.98.0 --deny-warnings src tests
+	cargo run --quiet --locked -- fmt --check std runtime examples
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
 	install -m 755 "$(SX)" "$(DESTDIR)$(PREFIX)/bin/sx"
 	@command -v sx >/dev/null || echo "Add $(PREFIX)/bin to your PATH to use sx."
+
+dist: build
+	scripts/package "$(SX)" "$(or $(CARGO_TARGET_DIR),target)/dist"

@@ -40,6 +40,10 @@ const FMT_EXAMPLES: &str = "Examples:
   sx fmt hello.sx src
   sx fmt --check .";
 
+const EXPLORE_EXAMPLES: &str = "Examples:
+  sx explore hello.sx
+  sx explore hello.sx --opt 2 -o optimised.html";
+
 const COMPLETIONS_EXAMPLES: &str = "Examples:
   source <(sx completions bash)
   sx completions fish > ~/.config/fish/completions/sx.fish";
@@ -87,6 +91,9 @@ pub enum Command {
     },
     /// List the compiler's passes
     Passes,
+    /// Write a page that shows every pass at work on a program
+    #[command(after_help = EXPLORE_EXAMPLES)]
+    Explore(ExploreArgs),
     /// Print a script that completes sx's commands in a shell
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions {
@@ -98,7 +105,7 @@ pub enum Command {
     Dump(CompileArgs),
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Looking inside")]
 pub struct DumpArgs {
     /// Print the program after a pass: a number or a name from `sx passes`, or `all`
@@ -186,6 +193,15 @@ pub struct BuildArgs {
     /// After linking, make this Apple .app or Android .apk
     #[arg(long, visible_alias = "apk", value_name = "PATH", conflicts_with = "emit", help_heading = "Linking")]
     pub bundle: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct ExploreArgs {
+    /// Where to write the page; `-` is stdout [default: the file's stem with .html, in the working directory]
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub compile: CompileArgs,
 }
 
 #[derive(Args)]

@@ -4,7 +4,7 @@ use crate::cli::{CompileArgs, DumpArgs, Switch};
 use crate::diagnostics::{self, MessageFormat};
 use crate::foreign::{self, Needs};
 use crate::host::System;
-use crate::{Stop, crash, diff, output};
+use crate::{Stop, crash, diff, output, progress};
 use std::ffi::{OsStr, OsString};
 use std::ops::RangeInclusive;
 use std::os::unix::ffi::OsStrExt;
@@ -80,6 +80,15 @@ impl<'a> Compilation<'a> {
         self.compiler.tests()
     }
 
+    pub fn compiler(&self) -> &Compiler<'static> {
+        self.compiler
+    }
+
+    /// The dumps are made, but not printed.
+    pub fn keep_dumps_back(&mut self) {
+        self.dumped = None;
+    }
+
     /// Adds to the settings that compile-time code reads and writes through `BuildOptions`.
     pub fn add_setting(&mut self, key: &str, value: impl AsRef<OsStr>) {
         self.compiler.build_settings().entries.push((key.into(), Bytes::new(value.as_ref().as_bytes())));
@@ -101,7 +110,7 @@ impl<'a> Compilation<'a> {
     }
 
     pub fn check(&mut self) -> Result<(), Stop> {
-        let is_sound = self.compiler.check(&self.args.file);
+        let is_sound = self.run_checks();
         self.print_dumps(false)?;
         self.conclude(is_sound.then_some(()))
     }
@@ -130,8 +139,13 @@ impl<'a> Compilation<'a> {
         self.conclude(has_succeeded.then_some(()))
     }
 
+    fn run_checks(&mut self) -> bool {
+        progress::during("checking", self.started, || self.compiler.check(&self.args.file))
+    }
+
     fn run_passes(&mut self) -> Option<&'static Reachable> {
-        let reachable = self.compiler.check(&self.args.file).then(|| self.compiler.lower()).flatten();
+        let is_sound = self.run_checks();
+        let reachable = is_sound.then(|| progress::during("lowering", self.started, || self.compiler.lower()))?;
         Some(Box::leak(Box::new(reachable?)))
     }
 
@@ -182,7 +196,7 @@ impl<'a> Compilation<'a> {
         step: impl FnOnce(&Program) -> Result<T, Error>,
     ) -> Result<T, Stop> {
         let started = Instant::now();
-        let result = step(self.program());
+        let result = progress::during(name, self.started, || step(self.program()));
         self.steps.push((name, started.elapsed()));
         result.map_err(|error| match error {
             Error::Internal(cause) => self.internal_error(Some(&format!("step `{name}`")), &cause),

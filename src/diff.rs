@@ -2,11 +2,16 @@
 
 use crate::diagnostics::wants_colour;
 use clap::builder::styling::{AnsiColor, Style};
-use similar::{Algorithm, TextDiff};
-use std::time::Duration;
+use similar::{Algorithm, DiffOp, TextDiff};
+use std::time::{Duration, Instant};
 
 /// After this long, the rest of a huge text is shown as replaced whole.
 const TIME_LIMIT: Duration = Duration::from_secs(2);
+
+/// The runs that stay, go and come, in order.
+pub fn steps(before: &[&str], after: &[&str]) -> Vec<DiffOp> {
+    similar::capture_diff_slices_deadline(Algorithm::Patience, before, after, Some(Instant::now() + TIME_LIMIT))
+}
 
 /// The hunks of a unified diff, for stdout. Equal texts have none.
 pub fn unified(before: &str, after: &str) -> String {

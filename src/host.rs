@@ -1,5 +1,6 @@
 //! The outside world as the passes get it: the file system, the library built into `sx`, and this process's C.
 
+use crate::progress;
 use std::borrow::Cow;
 use std::fs;
 use std::io::{self, Write};
@@ -40,7 +41,7 @@ impl Host for System {
         let is_for_stdout = stream == 1 && !self.is_stdout_taken;
         let stream: &mut dyn Write = if is_for_stdout { &mut io::stdout() } else { &mut io::stderr() };
         // As at run time, `print` has no way to fail.
-        let _ = stream.write_all(bytes).and_then(|()| stream.flush());
+        let _ = progress::write_around(stream, bytes);
     }
 
     fn c_interface(&mut self) -> Option<&mut dyn CInterface> {

@@ -7,10 +7,12 @@ mod compilation;
 mod crash;
 mod diagnostics;
 mod diff;
+mod explore;
 mod foreign;
 mod format;
 mod host;
 mod output;
+mod progress;
 
 use cli::{Cli, Command};
 use std::process::ExitCode;
@@ -32,6 +34,7 @@ pub fn main() -> ExitCode {
         Command::Build(args) => crash::on_large_stack(|| commands::build(args, &dump, format)),
         Command::Check(args) => crash::on_large_stack(|| commands::check(args, &dump, format)),
         Command::Dump(args) => crash::on_large_stack(|| commands::dump(args, &dump, format)),
+        Command::Explore(args) => crash::on_large_stack(|| commands::explore(args, format)),
         Command::Fmt(args) => crash::on_large_stack(|| commands::fmt(args, format)),
         Command::Completions { shell } => commands::completions(*shell, format),
         Command::Test(args) => crash::on_large_stack(|| commands::load_tests(args, &dump, format))

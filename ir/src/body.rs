@@ -10,6 +10,12 @@ pub struct Typed {
     pub ty: Type,
 }
 
+impl From<Typed> for Span {
+    fn from(at: Typed) -> Self {
+        at.span
+    }
+}
+
 impl Typed {
     /// The same place in the source, with another type.
     pub fn typed(self, ty: Type) -> Self {
@@ -130,6 +136,7 @@ impl Heading for Body {
     fn around<T>(&self, tree: &T, root: &dyn Show<T>, printer: &mut Printer) {
         let program = printer.program;
         let params: Vec<_> = self.params.iter().map(|&param| self.declaration(param, printer)).collect();
+        printer.comes_from(program.functions[self.instance].span);
         printer.write(format_args!("{} :: ({}) ", program.functions[self.instance].name, params.join(", ")));
         if self.result != Type::VOID {
             printer.write(format_args!("-> {} ", program.types.name(self.result)));

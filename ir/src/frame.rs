@@ -1,7 +1,7 @@
 //! The terminals and side tables of the machine languages.
 
 use crate::print::{Heading, Printer, Show, WithTables, show_by_program};
-use crate::{FloatBits, Instance, Layout, Name, Program, Span, Symbol, Table, Type, keys};
+use crate::{FloatBits, Function, Instance, Layout, Name, Program, Span, Symbol, Table, Type, keys};
 
 crate::operators::operators! {
     /// What a register holds. A `Bool` takes one byte in memory, which is 0 or 1.
@@ -172,7 +172,8 @@ impl Heading for Frame {
             Parameter::Scalar(value) => Some(format!("%{}: {}", value.0, self.scalar(value))),
             Parameter::Memory(slot) => Some(self.slot_name(slot)),
         });
-        let name = printer.program.functions[self.instance].name;
+        let Function { name, span, .. } = printer.program.functions[self.instance];
+        printer.comes_from(span);
         printer.write(format_args!("function {name}({}) {{", params.collect::<Vec<_>>().join(", ")));
         for (slot, SlotInfo { layout, .. }) in self.slots.iter() {
             let name = self.slot_name(slot);
@@ -205,7 +206,12 @@ impl<T: WithTables<Tables = Frame>> Show<T> for Variable {
     }
 }
 
+impl<T> Show<T> for BlockId {
+    fn show(&self, _: &T, printer: &mut Printer) {
+        printer.block(*self);
+    }
+}
+
 show_by_program! {
-    BlockId => |block, _program| format_args!("b{}", block.0),
     Size => |size, _program| size.0,
 }

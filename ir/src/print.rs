@@ -1,19 +1,40 @@
 //! Turns any language's tree into text, following the templates of its forms.
 
-use crate::Program;
 use crate::tree::List;
+use crate::{BlockId, Program, Span};
 use std::fmt::{Display, Write};
 use std::ops::Index;
 
 /// A whole tree that can be printed.
 pub trait Dump {
+    /// The text of the file under `languages/` that defines the tree's language.
+    const DEFINITION: &'static str;
+
     fn dump(&self, printer: &mut Printer);
 
-    fn to_text(&self, program: &Program) -> String {
-        let mut printer = Printer { program, text: String::new(), depth: 0, last_line_was_nested: None };
+    fn to_listing(&self, program: &Program) -> Listing {
+        let mut printer = Printer::new(program);
         self.dump(&mut printer);
-        printer.text
+        printer.listing
     }
+
+    fn to_text(&self, program: &Program) -> String {
+        self.to_listing(program).text
+    }
+}
+
+/// Printed text, and what its lines stand for. Lines count from 0.
+#[derive(Clone, Default)]
+pub struct Listing {
+    /// That of the file or function.
+    pub name: String,
+    pub text: String,
+    /// The source of each node, under the line on which it starts.
+    pub origins: Vec<(u32, Span)>,
+    /// The line on which each basic block starts.
+    pub blocks: Vec<u32>,
+    /// The jumps from one of those blocks to another.
+    pub edges: Vec<(BlockId, BlockId)>,
 }
 
 /// A field of a form of tree `T`.
@@ -56,40 +77,76 @@ pub enum Piece<'a, T> {
     Text(&'a str),
     Joined(&'a dyn Show<T>, &'a str),
     IfPresent(&'a dyn Show<T>, &'a str, &'a str),
-    Lines(&'a dyn Show<T>),
+    IfAbsent(&'a dyn Show<T>, &'a str),
+    Tuple(&'a dyn Show<T>),
+    Braced(&'a dyn Show<T>, &'a str),
+    Lines(&'a dyn Show<T>, &'a str),
     Statements(&'a dyn Show<T>),
 }
 
 pub struct Printer<'a> {
     pub program: &'a Program,
-    text: String,
+    pub listing: Listing,
+    line: u32,
+    /// The source of the innermost node that has one.
+    origin: Span,
     depth: usize,
     /// The length of the text where nested lines last ended, so that a closing brace there gets its own line.
     last_line_was_nested: Option<usize>,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let listing = Listing::default();
+        Self { program, listing, line: 0, origin: Span::NONE, depth: 0, last_line_was_nested: None }
+    }
+
     pub fn write(&mut self, text: impl Display) {
+        let start = self.listing.text.len();
         // Writing to a `String` cannot fail.
-        let _ = write!(self.text, "{text}");
+        let _ = write!(self.listing.text, "{text}");
+        self.line += self.listing.text[start..].matches('\n').count() as u32;
     }
 
     pub fn new_line(&mut self) {
-        self.text.push('\n');
-        self.text.extend(std::iter::repeat_n("    ", self.depth));
+        self.write('\n');
+        self.listing.text.extend(std::iter::repeat_n("    ", self.depth));
+    }
+
+    /// Records that the current line comes from `span`.
+    pub fn comes_from(&mut self, span: Span) {
+        if !span.is_none() {
+            self.listing.origins.push((self.line, span));
+        }
+    }
+
+    /// A block that is named at the start of a line is defined there. Anywhere else, it is jumped to.
+    pub(crate) fn block(&mut self, block: BlockId) {
+        match self.listing.blocks.len().checked_sub(1) {
+            Some(current) if !self.listing.text.ends_with('\n') => {
+                self.listing.edges.push((BlockId(current as u32), block));
+            }
+            _ => self.listing.blocks.push(self.line),
+        }
+        self.write(format_args!("b{}", block.0));
     }
 
     pub fn root<T>(&mut self, tree: &T, root: &dyn Show<T>, tables: &impl Heading) {
         tables.around(tree, root, self);
     }
 
-    pub fn form<T>(&mut self, tree: &T, pieces: &[Piece<T>]) {
+    /// Prints a form that stands for `span`, or else for the same source as the form around it.
+    pub fn form<T>(&mut self, tree: &T, span: Span, pieces: &[Piece<T>]) {
+        let outer = self.origin;
+        self.origin = if span.is_none() { outer } else { span };
+        self.comes_from(self.origin);
         self.last_line_was_nested = None;
         for piece in pieces {
             match *piece {
                 Piece::Text(text) => {
-                    if text.starts_with('}') && self.last_line_was_nested == Some(self.text.len()) {
+                    if text.starts_with('}') && self.last_line_was_nested == Some(self.listing.text.len()) {
                         self.new_line();
+                        self.comes_from(self.origin);
                     }
                     self.write(text);
                 }
@@ -99,11 +156,24 @@ impl Printer<'_> {
                     self.joined(tree, field, ", ");
                     self.write(after);
                 }
-                Piece::IfPresent(..) => {}
-                Piece::Lines(field) => self.lines(tree, field, false),
-                Piece::Statements(field) => self.lines(tree, field, true),
+                Piece::IfAbsent(field, text) if field.count() == 0 => self.write(text),
+                Piece::IfPresent(..) | Piece::IfAbsent(..) => {}
+                Piece::Tuple(field) => {
+                    self.joined(tree, field, ", ");
+                    self.write(if field.count() == 1 { "," } else { "" });
+                }
+                Piece::Braced(field, otherwise) => {
+                    let start = self.listing.text.len();
+                    field.show(tree, self);
+                    if !self.listing.text[start..].starts_with('{') {
+                        self.listing.text.insert_str(start, otherwise);
+                    }
+                }
+                Piece::Lines(field, before) => self.lines(tree, field, before, false),
+                Piece::Statements(field) => self.lines(tree, field, "", true),
             }
         }
+        self.origin = outer;
         self.last_line_was_nested = None;
     }
 
@@ -116,22 +186,24 @@ impl Printer<'_> {
         }
     }
 
-    fn lines<T>(&mut self, tree: &T, field: &dyn Show<T>, are_statements: bool) {
+    fn lines<T>(&mut self, tree: &T, field: &dyn Show<T>, before: &str, are_statements: bool) {
         self.depth += 1;
         for index in 0..field.count() {
             self.new_line();
+            self.write(before);
             field.show_item(index, tree, self);
             if are_statements {
                 self.end_statement();
             }
-            self.last_line_was_nested = Some(self.text.len());
+            self.last_line_was_nested = Some(self.listing.text.len());
         }
         self.depth -= 1;
     }
 
     fn end_statement(&mut self) {
-        let line = self.text.rsplit('\n').next().unwrap_or_default();
+        let line = self.listing.text.rsplit('\n').next().unwrap_or_default();
         if line.trim_start() != "}" && !line.ends_with(" {}") {
+            self.listing.text.truncate(self.listing.text.trim_end_matches(' ').len());
             self.write(';');
         }
     }

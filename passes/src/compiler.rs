@@ -112,7 +112,7 @@ impl<'h> Compiler<'h> {
             infer_error_sets::run(&mut this.context, &candidates)
         });
         if let Some(request) = self.options.dump.as_ref().filter(|_| self.is_dumped(pass)) {
-            self.show_text(pass, (0, 0), sets.to_text(&self.context.program, request.with_library));
+            self.show_listing(pass, (0, 0), sets.to_listing(&self.context.program, request.with_library));
         }
         self.error_sets = Some(sets);
     }

@@ -6,7 +6,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
-use sx_ir::print::Dump;
+use sx_ir::print::{Dump, Listing};
 use sx_ir::{Instance, ModuleId, Name};
 
 pub struct DumpRequest {
@@ -28,7 +28,9 @@ pub(crate) enum Unit {
 #[derive(Clone, Default)]
 struct Record {
     /// By source position, and then by instance.
-    texts: BTreeMap<(u32, u32), String>,
+    listings: BTreeMap<(u32, u32), Listing>,
+    /// That of the language which the pass makes.
+    definition: &'static str,
     has_run: bool,
     has_failed: bool,
 }
@@ -98,15 +100,21 @@ impl Compiler<'_> {
         self.options.dump.as_ref().is_some_and(|request| request.passes.contains(&(pass as usize)))
     }
 
-    pub(crate) fn show(&mut self, pass: Pass, unit: Unit, tree: &impl Dump) {
+    pub(crate) fn show<T: Dump>(&mut self, pass: Pass, unit: Unit, tree: &T) {
         let Some(request) = self.options.dump.as_ref().filter(|_| self.is_dumped(pass)) else { return };
+        self.observer.records[pass as usize].definition = T::DEFINITION;
         let program = &self.context.program;
-        let (key, text) = match unit {
+        let (key, name, listing) = match unit {
             Unit::File(module) if request.with_library || !self.modules.table[module].place.is_library() => {
-                let text = tree.to_text(program);
-                let text = request.function.as_ref().map_or(text.clone(), |name| declarations_named(&text, name));
-                let heading = format!("// {}\n", program.module_names[module]);
-                ((module.0, 0), if text.is_empty() { text } else { heading + &text })
+                let mut listing = tree.to_listing(program);
+                if let Some(name) = &request.function {
+                    listing = Listing { text: declarations_named(&listing.text, name), ..Listing::default() };
+                }
+                if !listing.text.is_empty() {
+                    listing.text.insert_str(0, &format!("// {}\n", program.module_names[module]));
+                    listing.origins.iter_mut().for_each(|(line, _)| *line += 1);
+                }
+                ((module.0, 0), program.module_names[module], listing)
             }
             Unit::Function(instance) => {
                 let function = program.functions[instance];
@@ -114,24 +122,34 @@ impl Compiler<'_> {
                 if !is_named || !(request.with_library || program.sources.is_users(function.span)) {
                     return;
                 }
-                ((function.span.start, instance.0), tree.to_text(program))
+                ((function.span.start, instance.0), function.name, tree.to_listing(program))
             }
             Unit::File(_) | Unit::Aside(_) => return,
         };
-        self.show_text(pass, key, text);
+        self.show_listing(pass, key, Listing { name: name.to_string(), ..listing });
     }
 
-    pub(crate) fn show_text(&mut self, pass: Pass, key: (u32, u32), text: String) {
-        if !text.is_empty() {
-            self.observer.records[pass as usize].texts.insert(key, text);
+    pub(crate) fn show_listing(&mut self, pass: Pass, key: (u32, u32), listing: Listing) {
+        if !listing.text.is_empty() {
+            self.observer.records[pass as usize].listings.insert(key, listing);
         }
     }
 
-    /// The program after `PASSES[pass]`, unless that pass never ran or it or an earlier one found an error.
-    pub fn dump(&self, pass: usize) -> Option<String> {
+    /// Each file or function after `PASSES[pass]`, unless that pass never ran or it or an earlier one found an error.
+    pub fn listings(&self, pass: usize) -> Option<impl Iterator<Item = &Listing>> {
         let records = self.observer.records.get(..=pass)?;
         let is_whole = records[pass].has_run && records.iter().all(|record| !record.has_failed);
-        is_whole.then(|| records[pass].texts.values().map(String::as_str).collect::<Vec<_>>().join("\n"))
+        is_whole.then(|| records[pass].listings.values())
+    }
+
+    /// The listings as one text.
+    pub fn dump(&self, pass: usize) -> Option<String> {
+        Some(self.listings(pass)?.map(|listing| listing.text.as_str()).collect::<Vec<_>>().join("\n"))
+    }
+
+    /// The definition of the language that a dumped pass makes. It is empty if the pass makes no tree.
+    pub fn language_of(&self, pass: usize) -> &'static str {
+        self.observer.records[pass].definition
     }
 
     pub fn timings(&self) -> &[Duration] {

@@ -2,12 +2,14 @@
 
 mod build;
 mod explain;
+mod explore;
 mod fmt;
 mod run;
 mod test;
 
 pub use build::build;
 pub use explain::explain;
+pub use explore::explore;
 pub use fmt::fmt;
 pub use run::{load, program_arguments};
 pub use test::load_tests;

@@ -6,8 +6,9 @@ mod json;
 #[cfg(test)]
 mod tests;
 
+use crate::progress;
 use annotate_snippets::Renderer;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use sx_ir::{Diagnostic, Origin, Sources, Span};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -19,7 +20,6 @@ pub enum MessageFormat {
 /// Writes the diagnostics to stderr.
 pub fn report(diagnostics: &[Diagnostic], sources: &Sources, format: MessageFormat) {
     let renderer = if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
-    let mut stderr = io::stderr().lock();
     for (index, diagnostic) in diagnostics.iter().enumerate() {
         let text = match format {
             MessageFormat::Human if index == 0 => human::render(diagnostic, sources, &renderer),
@@ -27,7 +27,7 @@ pub fn report(diagnostics: &[Diagnostic], sources: &Sources, format: MessageForm
             MessageFormat::Json => json::render(diagnostic, sources).to_string(),
         };
         // Nothing is left to tell a failure to write here to.
-        let _ = stderr.write_all((text + "\n").as_bytes());
+        let _ = progress::write_around(&mut io::stderr(), (text + "\n").as_bytes());
     }
 }
 

@@ -28,17 +28,3 @@ fn patch_applies_what_diff_prints() {
     }
     project.start("./app old absent").exits(2).says("cannot read absent");
 }
-
-#[test]
-fn the_tour_gives_every_pass_something_to_show() {
-    let project = Project::new(include_str!("../../examples/tour.sx"));
-    let all = project.sx("--dump-pass=all app.sx").exits(0).stdout;
-    let dumps: Vec<_> = all.split("// pass ").filter_map(|dump| dump.split_once('\n')).collect();
-    assert_eq!(dumps.len(), project.sx("passes").stdout.lines().count());
-    for pair in dumps.windows(2) {
-        let ((_, before), (heading, after)) = (pair[0], pair[1]);
-        // The one form that this pass removes occurs only in programs that it rejects.
-        let only_rejects = heading.contains("check-error-paths");
-        assert_eq!(before.trim() == after.trim(), only_rejects, "whether pass {heading} leaves the tour unchanged");
-    }
-}

@@ -29,25 +29,28 @@ mod visitors;
 use language::Language;
 use proc_macro2::TokenStream;
 use quote::quote;
+use std::collections::HashMap;
 use syntax::Definition;
 
 /// Expands the definitions, given in any order, into Rust source with one module per language.
 ///
 /// The code refers to `crate::tree` and `crate::print`, and finds terminals in `crate::terminals`.
 pub fn generate<'a>(sources: impl IntoIterator<Item = &'a str>) -> syn::Result<String> {
-    let definitions = sources.into_iter().map(syn::parse_str).collect::<syn::Result<Vec<Definition>>>()?;
+    let sources: Vec<_> = sources.into_iter().collect();
+    let definitions = sources.iter().copied().map(syn::parse_str).collect::<syn::Result<Vec<Definition>>>()?;
+    let sources: HashMap<_, _> = definitions.iter().map(|definition| definition.name.clone()).zip(sources).collect();
     let languages = language::elaborate(definitions)?;
     let modules = languages.iter().map(|language| {
         let parent = languages.iter().find(|other| Some(&other.name) == language.parent.as_ref());
-        module(language, parent).to_string()
+        module(language, parent, sources[&language.name]).to_string()
     });
     Ok(modules.collect::<Vec<_>>().join("\n"))
 }
 
-fn module(language: &Language, parent: Option<&Language>) -> TokenStream {
+fn module(language: &Language, parent: Option<&Language>, source: &str) -> TokenStream {
     let Language { name, docs, .. } = language;
     let types = types::expand(language);
-    let printers = printers::expand(language);
+    let printers = printers::expand(language, source);
     let visitors = visitors::expand(language);
     let translation = parent.map(|parent| translation::expand(parent, language));
     quote! {

@@ -5,7 +5,10 @@
 //! | `{x}` | the field; a list is joined by commas |
 //! | `{x*SEP}` | a list joined by `SEP` |
 //! | `{x?BEFORE}`, `{x?BEFORE\|AFTER}` | nothing if the field is absent, empty or false; else it between the texts |
-//! | `{x/}` | each item on an indented line of its own |
+//! | `{x!TEXT}` | the text if the field is absent, empty or false; else nothing |
+//! | `{x,}` | a list as in a tuple, where a lone item has a comma after it |
+//! | `{x^TEXT}` | the field, after the text unless it opens with a brace |
+//! | `{x/}`, `{x/BEFORE}` | each item on an indented line of its own |
 //! | `{x;}` | the same, with each item ended as a statement |
 //! | `{@}` | the node's annotation |
 //!
@@ -25,7 +28,10 @@ pub enum Piece {
 pub enum Style {
     Joined(String),
     IfPresent { before: String, after: String },
-    Lines,
+    IfAbsent(String),
+    Tuple,
+    Braced { otherwise: String },
+    Lines { before: String },
     Statements,
 }
 
@@ -64,7 +70,10 @@ fn hole(form: &Form, inside: &str) -> Result<Piece, String> {
             let (before, after) = texts.split_once('|').unwrap_or((texts, ""));
             Style::IfPresent { before: before.into(), after: after.into() }
         }
-        Some(("/", "")) => Style::Lines,
+        Some(("!", text)) => Style::IfAbsent(text.into()),
+        Some((",", "")) => Style::Tuple,
+        Some(("^", otherwise)) => Style::Braced { otherwise: otherwise.into() },
+        Some(("/", before)) => Style::Lines { before: before.into() },
         Some((";", "")) => Style::Statements,
         Some(_) => return Err(format!("`{style}` is not a style of hole")),
     };

@@ -12,6 +12,8 @@ mod dump;
 mod tests;
 mod widening;
 
+pub use dump::SetGroup;
+
 use crate::Context;
 use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
@@ -66,6 +68,8 @@ pub struct ErrorSets {
 struct Component {
     sets: Vec<Type>,
     tags: FixedBitSet,
+    /// The later components that its tags flow into.
+    feeds: Vec<usize>,
 }
 
 /// Each of `never_errors_candidates` is a function that is warned about if its set turns out to be empty.
@@ -116,7 +120,7 @@ impl ErrorSets {
         for mut sets in kosaraju_scc(&graph).into_iter().rev() {
             sets.sort_unstable();
             this.component_of.extend(sets.iter().map(|&set| (set, this.components.len())));
-            this.components.push(Component { sets, tags: FixedBitSet::new() });
+            this.components.push(Component { sets, tags: FixedBitSet::new(), feeds: Vec::new() });
         }
         let listed = |set| program.types.tags(set).unwrap_or_default().iter().map(move |&tag| (set, tag));
         for (set, tag) in graph.nodes().flat_map(listed).chain(raised) {
@@ -124,9 +128,11 @@ impl ErrorSets {
         }
         for index in 0..this.components.len() {
             let (done, later) = this.components.split_at_mut(index + 1);
-            for target in done[index].sets.iter().flat_map(|&set| graph.neighbors(set)) {
+            let Component { sets, tags, feeds } = &mut done[index];
+            for target in sets.iter().flat_map(|&set| graph.neighbors(set)) {
                 if let Some(ahead) = this.component_of[&target].checked_sub(index + 1) {
-                    later[ahead].tags.union_with(&done[index].tags);
+                    later[ahead].tags.union_with(tags);
+                    feeds.push(index + 1 + ahead);
                 }
             }
         }

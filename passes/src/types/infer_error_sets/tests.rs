@@ -49,7 +49,7 @@ fn a_cycle_shares_its_tags_and_passes_them_on() {
     flow(&mut context, tag("Odd"), even, 1);
     let expected = "top :: ! {Full, Odd}\neven :: ! {Odd}\nodd :: ! {Odd}\n\n\
         components, each after those that feed it:\n    [even, odd] {Odd}\n    [top] {Full, Odd}\n";
-    assert_eq!(run(&mut context, &[]).to_text(&context.program, true), expected);
+    assert_eq!(run(&mut context, &[]).to_listing(&context.program, true).text, expected);
     assert_eq!(context.diagnostics, []);
 }
 
