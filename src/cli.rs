@@ -83,6 +83,12 @@ pub enum Command {
     /// Run the `#test` blocks of a file and of the files that it imports
     #[command(after_help = TEST_EXAMPLES)]
     Test(TestArgs),
+    /// Serve an editor over stdin and stdout, by the Language Server Protocol
+    Lsp {
+        /// Some editors pass this; there is no other transport
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Explain the code of an error or a warning, with examples
     #[command(after_help = "Example:\n  sx explain E0302")]
     Explain {

@@ -11,6 +11,7 @@ mod explore;
 mod foreign;
 mod format;
 mod host;
+mod lsp;
 mod output;
 mod progress;
 
@@ -39,6 +40,7 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => commands::completions(*shell, format),
         Command::Test(args) => crash::on_large_stack(|| commands::load_tests(args, &dump, format))
             .and_then(|suite| suite.run(args, format)),
+        Command::Lsp { .. } => crash::on_large_stack(lsp::serve),
         Command::Explain { code } => commands::explain(code.as_deref(), format),
         Command::Passes => commands::passes(format),
     };

@@ -14,8 +14,8 @@ mod nodes;
 mod scan;
 
 pub use decode::{Decoded, decode};
-pub use lexical::{skip_space, token_at};
-pub use nodes::{Node, Nodes, Rule};
+pub use lexical::{closer_of, first_word, is_name_like, last_word, skip_space, token_at, tokens};
+pub use nodes::{Node, Nodes, Rule, is_keyword};
 
 use std::ops::Range;
 use sx_ir::languages::parsed::Tree;

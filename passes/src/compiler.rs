@@ -1,5 +1,6 @@
 //! One compilation: its state, and the order in which it asks its queries.
 
+use crate::index::Index;
 use crate::interpreter::{BuildSettings, Machine};
 use crate::names::Modules;
 use crate::observer::{DumpRequest, Observer, Unit};
@@ -37,6 +38,7 @@ pub struct Compiler<'h> {
     pub(crate) error_sets: Option<ErrorSets>,
     /// `None` where tests are left out.
     pub(crate) tests: Option<Vec<Test>>,
+    pub(crate) index: Option<Index>,
     /// The index of the last pass that anybody wants.
     last_pass: usize,
 }
@@ -56,6 +58,7 @@ impl<'h> Compiler<'h> {
             build_settings: BuildSettings::default(),
             error_sets: None,
             tests: None,
+            index: None,
             last_pass: usize::MAX,
         }
     }

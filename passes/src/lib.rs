@@ -4,6 +4,7 @@ mod build;
 mod compiler;
 mod context;
 mod host;
+pub mod index;
 pub mod interpreter;
 pub mod lower;
 pub mod machine;

@@ -37,7 +37,7 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
 }
 
 /// The `#insert` directives that produced the text at `span`, innermost first.
-fn insertion_sites(span: Span, sources: &Sources) -> Vec<Span> {
+pub fn insertion_sites(span: Span, sources: &Sources) -> Vec<Span> {
     let site_of = |span: &Span| match sources.files[sources.file_of(*span)?].origin {
         Origin::Inserted(site) => Some(site),
         Origin::Disk(_) | Origin::Library => None,

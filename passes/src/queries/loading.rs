@@ -257,6 +257,9 @@ impl Compiler<'_> {
         let resolved = self.run_pass(Pass::resolve, unit, |this| {
             names::resolve::run(tree, &mut this.context, &mut this.modules, part)
         });
+        if let Some(index) = &mut self.index {
+            index.read(&resolved, &self.context.program.sources, &|def| self.items.defs[def].name);
+        }
         let dotted = self.run_pass(Pass::desugar_ufcs, unit, |this| {
             names::desugar_ufcs::run(&resolved, &mut this.context, &mut this.modules, module)
         });

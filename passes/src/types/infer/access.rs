@@ -1,6 +1,7 @@
 //! `a.b`, `p.*` and `@x`.
 
 use super::{Infer, Reason, SourceId, Want};
+use crate::index::Receiver;
 use crate::queries::Entity;
 use crate::suggest;
 use sx_ir::languages::typed::{Expr, ExprId};
@@ -34,6 +35,7 @@ impl Infer<'_, '_> {
     pub(super) fn value_member(&mut self, at: Span, base: ExprId, name: Ident) -> Option<ExprId> {
         let base = self.through_pointer(base);
         let (ty, word) = (self.ty(base), name.name.as_str());
+        self.record_member(Receiver::Value(ty), name);
         match self.kind(base) {
             TypeKind::Error => Some(base),
             TypeKind::Struct | TypeKind::Union => {
@@ -114,6 +116,7 @@ impl Infer<'_, '_> {
 
     /// `T.name`: a variant, a constant, a method or a numeric limit.
     pub(super) fn type_member(&mut self, at: Span, ty: Type, name: Ident) -> Option<ExprId> {
+        self.record_member(Receiver::Type(ty), name);
         if let Some(entity) = self.nested_entity(ty, name.name) {
             return Some(self.entity(at, name, entity, Want::Any));
         }
@@ -140,7 +143,7 @@ impl Infer<'_, '_> {
     }
 
     /// Every name that may follow a dot on a type or one of its values.
-    fn member_names(&mut self, ty: Type) -> Vec<Name> {
+    pub(crate) fn member_names(&mut self, ty: Type) -> Vec<Name> {
         self.compiler.complete(ty);
         let mut names = match self.types().kind(ty) {
             TypeKind::Array(..) | TypeKind::Vector(..) => vec![Name::LEN],

@@ -1,6 +1,7 @@
 //! Literals of structs, unions, enums, tuples and arrays, and the default value of every type.
 
 use super::{Infer, Reason, SourceId, Want};
+use crate::index::Receiver;
 use rustc_hash::FxHashMap;
 use sx_ir::languages::dotted::{Element, Expr as Form};
 use sx_ir::languages::typed::{Expr, ExprId};
@@ -154,6 +155,7 @@ impl Infer<'_, '_> {
         };
         self.compiler.complete(ty);
         let fields = self.source_list(fields);
+        fields.iter().filter_map(|field| field.name).for_each(|name| self.record_member(Receiver::Literal(ty), name));
         match self.types().kind(ty) {
             TypeKind::Error => self.poison(at),
             TypeKind::Union if !fields.is_empty() => self.union_literal(at, ty, &fields),

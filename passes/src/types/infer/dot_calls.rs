@@ -2,6 +2,7 @@
 
 use super::arguments::{Argument, Arguments, Arity};
 use super::{Infer, SourceId, Want};
+use crate::index::Receiver;
 use crate::queries::{DefSource, Entity, Fragment, ProtocolMember};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::ExprId;
@@ -39,6 +40,7 @@ impl Infer<'_, '_> {
         args: List<SourceId>,
         want: Want,
     ) -> Option<ExprId> {
+        self.record_member(Receiver::Type(ty), name);
         if self.types().kind(ty) == TypeKind::Enum
             && let Some(position) = self.compiler.position_of(ty, name.name)
         {
@@ -118,6 +120,7 @@ impl Infer<'_, '_> {
             ty => ty,
         };
         let ty = self.types().pointee(own).unwrap_or(own);
+        self.record_member(Receiver::Value(ty), name);
         if matches!(
             self.types().kind(ty),
             TypeKind::Struct | TypeKind::Union | TypeKind::Tuple { .. } | TypeKind::Protocol | TypeKind::Enum

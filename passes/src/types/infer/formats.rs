@@ -64,10 +64,11 @@ impl Infer<'_, '_> {
             return Some(self.abandon(at, args));
         }
         let mut rest = args.items[1..].iter();
+        let mut unread = self.span(format);
         let piece = |segment| {
             let value = match segment {
                 Segment::Text(text) => self.string(self.span(format), Bytes::new(text)),
-                Segment::Named(path) => self.placeholder(self.span(format), path),
+                Segment::Named(path) => self.placeholder(self.span(format), &mut unread, path),
                 Segment::Next => {
                     let argument = *rest.next()?;
                     let needs_type = matches!(argument, Argument::Source(source) if self.is_cast_expression(source));
@@ -111,9 +112,10 @@ impl Infer<'_, '_> {
         Some((instance, header.result))
     }
 
-    /// The variable or field that `{path}` names, in the format at `format`.
-    fn placeholder(&mut self, format: Span, path: &str) -> ExprId {
-        let offset = self.text(format).find(&format!("{{{path}}}")).map(|offset| format.start + offset as u32 + 1);
+    /// The variable or field that `{path}` names, in the part `unread` of the format at `format`.
+    fn placeholder(&mut self, format: Span, unread: &mut Span, path: &str) -> ExprId {
+        let offset = self.text(*unread).find(&format!("{{{path}}}")).map(|offset| unread.start + offset as u32 + 1);
+        unread.start = offset.unwrap_or(unread.start);
         let mut start = offset;
         let mut words = path.split('.').map(|word| {
             let span = start.map_or(format, |start| Span { start, end: start + word.len() as u32 });

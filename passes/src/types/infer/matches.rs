@@ -187,6 +187,9 @@ impl Infer<'_, '_> {
             Form::Variant { name } | Form::Field { name, .. } => Some(name),
             _ => None,
         };
+        if let (Some(name), TypeKind::Enum | TypeKind::ErrorSet) = (word, self.types().kind(subject)) {
+            self.record_member(crate::index::Receiver::Type(subject), name);
+        }
         match self.types().kind(subject) {
             TypeKind::Error => return None,
             TypeKind::Type if let Some(category) = self.category(source) => return Some(Pattern::Category(category)),

@@ -48,6 +48,7 @@ mod optionals;
 mod overloads;
 mod packs;
 mod protocols;
+mod recording;
 mod reflection;
 mod statements;
 mod tail_calls;

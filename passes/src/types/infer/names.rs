@@ -1,6 +1,7 @@
 //! What a name evaluates to.
 
 use super::{DraftKind, Infer, Reason, Want};
+use crate::index::Receiver;
 use crate::names::{Declared, primitive};
 use crate::queries::{Entity, ScopeId, Variable, VariableId};
 use crate::suggest;
@@ -29,6 +30,7 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn entity(&mut self, at: Span, binder: Ident, entity: Entity, want: Want) -> ExprId {
+        self.record_use(at, binder, &entity);
         match entity {
             Entity::Def(def) => {
                 let value = self.compiler.def_value(def);
@@ -244,6 +246,7 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn module_member(&mut self, at: Span, module: ModuleId, name: Ident) -> ExprId {
+        self.record_member(Receiver::Module(module), name);
         self.compiler.load(module, at);
         let viewer = self.compiler.items.scopes[self.env.scope].module;
         if self.compiler.modules.member(module, name.name, viewer).is_empty() {

@@ -1,0 +1,95 @@
+//! The names that could stand at a place, for completion. These questions follow `check`.
+
+use super::{Kind, Receiver};
+use crate::Compiler;
+use crate::names::{Declared, Place};
+use crate::queries::Entity;
+use crate::types::infer::Infer;
+use sx_ir::languages::dotted::Expr;
+use sx_ir::{Ident, Known, ModuleId, Name, Origin, Span, Type};
+
+/// A name with its declaration, which for a built-in member such as `len` is `Span::NONE`.
+pub type Candidate = Ident;
+
+impl Compiler<'_> {
+    /// The innermost come first.
+    pub fn names_in_scope(&mut self, at: Span) -> Vec<Candidate> {
+        let declarations = self.index.iter().flat_map(|index| index.declarations.values().rev());
+        let locals = declarations.filter(|it| it.scope.is_some_and(|scope| scope.contains(at))).map(|it| it.name);
+        let mut names: Vec<_> = locals.collect();
+        names.extend(self.top_level_names(at).iter().map(|declared| declared.name));
+        names
+    }
+
+    /// What could stand in place of the member `name`. `None` if inference did not get that far.
+    pub fn members_in_place_of(&mut self, name: Ident) -> Option<Vec<Candidate>> {
+        let index = self.index.as_ref()?;
+        if index.tags.contains(&name) {
+            return Some(index.tags.iter().copied().filter(|&tag| tag != name).collect());
+        }
+        let receiver = *index.receivers.get(&name)?;
+        let ty = match receiver {
+            Receiver::Value(ty) | Receiver::Type(ty) | Receiver::Literal(ty) => ty,
+            Receiver::Module(module) => {
+                let viewer = self.module_at(name.span);
+                let found = self.declared_by(|this, name| this.modules.member(module, name, viewer).first().copied());
+                return Some(found.iter().map(|declared| declared.name).collect());
+            }
+        };
+        let mut members = self.members_of(ty);
+        let (index, is_tagged) = (self.index.as_ref()?, self.context.program.types.is_tagged_enum(ty));
+        members.retain(|member| match (receiver, index.declarations.get(&member.span).map(|it| it.kind)) {
+            (Receiver::Type(_), kind) => kind != Some(Kind::Field),
+            (Receiver::Literal(_), kind) => matches!(kind, None | Some(Kind::Field)),
+            (_, kind) => kind != Some(Kind::Variant) || is_tagged,
+        });
+        if let Receiver::Value(_) = receiver {
+            let mut functions = self.top_level_names(name.span);
+            functions.retain(|function| self.takes_first(function, ty));
+            members.extend(functions.iter().map(|function| function.name));
+        }
+        Some(members)
+    }
+
+    fn members_of(&mut self, ty: Type) -> Vec<Candidate> {
+        let scope = self.module_scope(self.root);
+        let mut names = Infer::without_source(self, scope).member_names(ty);
+        names.retain(|&name| name != Name::EMPTY);
+        let located = |name| Ident { name, span: self.member_declaration(ty, name).unwrap_or(Span::NONE) };
+        let mut members: Vec<_> = names.into_iter().map(located).collect();
+        members.sort_by_key(|member| member.span);
+        members.extend(self.anonymous_members(ty).into_iter().flat_map(|part| self.members_of(part)));
+        members
+    }
+
+    fn takes_first(&mut self, function: &Declared, ty: Type) -> bool {
+        let is_function =
+            function.alias_of.is_some() || matches!(self.definition(function.def).form(), Expr::Function { .. });
+        let Some(Entity::Const(value, _)) = is_function.then(|| self.def_value(function.def)) else { return false };
+        let Known::Function(instance) = *value.known() else { return false };
+        let first = self.header(instance).and_then(|header| Some(header.params.first()?.ty));
+        first.is_some_and(|first| first == ty || self.context.program.types.pointee(first) == Some(ty))
+    }
+
+    fn top_level_names(&mut self, at: Span) -> Vec<Declared> {
+        let module = self.module_at(at);
+        self.declared_by(|this, name| this.modules.lookup(module, name).first().copied())
+    }
+
+    /// The top-level declarations that `find` gives for any name, the user's first. Each is in the index afterwards.
+    fn declared_by(&mut self, find: impl Fn(&mut Self, Name) -> Option<Declared>) -> Vec<Declared> {
+        let mut found: Vec<_> = self.modules.all_names().into_iter().filter_map(|name| find(self, name)).collect();
+        found.sort_by_key(|it| (!self.context.program.sources.is_users(it.name.span), it.name.name.as_str()));
+        found.iter().for_each(|declared| _ = self.definition(declared.def));
+        found
+    }
+
+    fn module_at(&self, at: Span) -> ModuleId {
+        let sources = &self.context.program.sources;
+        let Some(Origin::Disk(path)) = sources.file_of(at).map(|file| &sources.files[file].origin) else {
+            return self.root;
+        };
+        let place = Place::File(path.clone());
+        self.modules.table.iter().find(|(_, module)| module.place == place).map_or(self.root, |(id, _)| id)
+    }
+}

@@ -1,0 +1,163 @@
+//! Reads the declarations, and the uses that need no types, from a resolved tree.
+
+use super::{Declaration, Index, Kind};
+use sx_ir::languages::resolved::{Expr, ExprId, Member, MemberId, Param, Tree};
+use sx_ir::tree::List;
+use sx_ir::{DefId, Ident, Name, Sources, Span};
+
+impl Index {
+    pub(crate) fn read(&mut self, tree: &Tree, sources: &Sources, name_of: &dyn Fn(DefId) -> Ident) {
+        let mut reader = Reader { index: self, tree, sources, name_of };
+        tree[tree.root].iter().for_each(|&item| reader.expr(item, Within { parent: None, scope: None }));
+    }
+}
+
+struct Reader<'a> {
+    index: &'a mut Index,
+    tree: &'a Tree,
+    sources: &'a Sources,
+    name_of: &'a dyn Fn(DefId) -> Ident,
+}
+
+#[derive(Clone, Copy)]
+struct Within {
+    parent: Option<Span>,
+    scope: Option<Span>,
+}
+
+impl Reader<'_> {
+    fn expr(&mut self, node: ExprId, outer: Within) {
+        let (tree, at) = (self.tree, self.tree.at(node));
+        let mut inner = Within { scope: outer.scope.map(|_| at), ..outer };
+        let afterwards = Within { scope: outer.scope.map(|scope| Span { start: at.end, ..scope }), ..outer };
+        match tree[node] {
+            Expr::Local { binder } => self.mention(at, binder.0),
+            Expr::Global { def, .. } => self.mention(at, (self.name_of)(def)),
+            Expr::Primitive { ty } => _ = self.index.primitives.insert(at, ty),
+            Expr::Module { module, .. } => _ = self.index.imports.insert(at, module),
+            Expr::Constant { name, value, ty, .. } => {
+                let kind = kind_of(tree[value]);
+                self.declare(name, kind, at, if kind == Kind::Constant { afterwards } else { outer }, ty.is_some());
+                self.describe_function(name, value);
+                inner.parent = Some(name.span);
+            }
+            Expr::Variable { name, ty, .. } => self.declare(name, Kind::Variable, at, afterwards, ty.is_some()),
+            Expr::Destructure { names, .. } => self.bind(tree[names].iter().copied(), afterwards),
+            Expr::Present { name, .. } => self.bind([name], afterwards),
+            Expr::ForRange { cursor, .. } => self.bind(cursor, inner),
+            Expr::ForEach { element, index, .. } => self.bind([element].into_iter().chain(index), inner),
+            Expr::Catch { binding, .. } | Expr::Cleanup { binding, .. } => self.bind(binding, inner),
+            Expr::Match { arms, .. } => {
+                for arm in &tree[arms] {
+                    self.bind(arm.binding, Within { scope: Some(tree.at(arm.body)), ..outer });
+                }
+            }
+            Expr::Run { .. } => inner.scope = Some(at),
+            Expr::Function { generics, params, .. } => {
+                inner.scope = Some(at);
+                self.params(params, inner);
+                tree[generics]
+                    .iter()
+                    .for_each(|it| self.declare(it.name, Kind::TypeParameter, it.name.span, inner, true));
+            }
+            Expr::Struct { params, members, .. } | Expr::Protocol { params, members, .. } => {
+                self.params(params, Within { scope: Some(at), ..outer });
+                inner.scope = None;
+                self.members(members, inner);
+            }
+            Expr::Union { members } | Expr::Enum { members, .. } => {
+                inner.scope = None;
+                self.members(members, inner);
+            }
+            Expr::ErrorTag { name } => self.index.tags.push(name),
+            Expr::ErrorSet { tags } => {
+                self.index.tags.extend(&tree[tags]);
+                let within = Within { scope: None, ..outer };
+                tree[tags].iter().for_each(|&tag| self.declare(tag, Kind::Variant, tag.span, within, true));
+            }
+            Expr::Impl { target: last, .. } | Expr::Test { name: last, .. } => {
+                let span = at.to(tree.at(last));
+                let name = Ident { name: Name::new(self.sources.text(span)), span };
+                self.declare(name, Kind::Section, at, outer, true);
+                inner.parent = Some(span);
+                if let Expr::Impl { generics, .. } = tree[node] {
+                    let within = Within { scope: Some(at), ..inner };
+                    tree[generics]
+                        .iter()
+                        .for_each(|it| self.declare(it.name, Kind::TypeParameter, it.name.span, within, true));
+                }
+            }
+            _ => {}
+        }
+        tree.for_each_in_expr(node, &mut |child| self.expr(child, inner));
+    }
+
+    /// `at` may start with the `$` of a type parameter.
+    fn mention(&mut self, at: Span, declared: Ident) {
+        let start = at.start + u32::from(self.sources.text(at).starts_with('$'));
+        let span = Span { start, end: start + declared.name.as_str().len() as u32 };
+        if span != declared.span && self.sources.text(span) == declared.name.as_str() {
+            self.index.uses.insert(span, declared.span);
+        }
+    }
+
+    fn declare(&mut self, name: Ident, kind: Kind, whole: Span, within: Within, has_written_type: bool) {
+        // A pass may have made the name up.
+        if name.name == Name::UNDERSCORE
+            || name.name == Name::EMPTY
+            || self.sources.text(name.span) != name.name.as_str()
+        {
+            return;
+        }
+        let (Within { parent, scope }, params) = (within, Vec::new());
+        let whole = Span { start: whole.start.min(name.span.start), end: whole.end.max(name.span.end) };
+        let declaration = Declaration { name, kind, whole, heading: whole, params, parent, scope, has_written_type };
+        self.index.declarations.insert(name.span, declaration);
+    }
+
+    fn bind(&mut self, names: impl IntoIterator<Item = Ident>, within: Within) {
+        names.into_iter().for_each(|name| self.declare(name, Kind::Variable, name.span, within, false));
+    }
+
+    fn params(&mut self, params: List<Param>, within: Within) {
+        for param in &self.tree[params] {
+            self.declare(param.name, Kind::Parameter, extent(self.tree, param), within, param.ty.is_some());
+        }
+    }
+
+    fn members(&mut self, members: List<MemberId>, within: Within) {
+        for &member in &self.tree[members] {
+            match self.tree[member] {
+                Member::Slot { name, .. } => self.declare(name, Kind::Field, self.tree.at(member), within, true),
+                Member::Case { name, .. } => self.declare(name, Kind::Variant, self.tree.at(member), within, true),
+                _ => {}
+            }
+        }
+    }
+
+    fn describe_function(&mut self, name: Ident, value: ExprId) {
+        let Some(declaration) = self.index.declarations.get_mut(&name.span) else { return };
+        let (params, body) = match self.tree[value] {
+            Expr::Function { params, body, .. } => (params, body),
+            Expr::Struct { params, .. } | Expr::Protocol { params, .. } => (params, None),
+            _ => return,
+        };
+        declaration.params = self.tree[params].iter().map(|param| extent(self.tree, param)).collect();
+        declaration.heading.end = body.map_or(declaration.whole.end, |body| self.tree.at(body).start);
+    }
+}
+
+fn extent(tree: &Tree, param: &Param) -> Span {
+    param.name.span.to(param.default.or(param.ty).map_or(param.name.span, |last| tree.at(last)))
+}
+
+fn kind_of(value: Expr) -> Kind {
+    match value {
+        Expr::Function { .. } | Expr::Ufcs { .. } => Kind::Function,
+        Expr::Struct { .. } | Expr::Union { .. } => Kind::Struct,
+        Expr::Enum { .. } | Expr::ErrorSet { .. } => Kind::Enum,
+        Expr::Protocol { .. } => Kind::Protocol,
+        Expr::Module { .. } | Expr::Library { .. } => Kind::Namespace,
+        _ => Kind::Constant,
+    }
+}

@@ -1,0 +1,221 @@
+//! What an editor asks about a program: where each name is declared and used, and what it is.
+//!
+//! The index is kept only on request. `declarations` reads the output of `resolve`, so it covers code that inference
+//! never reaches; `infer::recording` adds the names that depend on types. A declaration is known by the span of its name.
+
+mod candidates;
+mod declarations;
+
+pub use candidates::Candidate;
+
+use crate::Compiler;
+use crate::queries::{Entity, Memo};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use sx_ir::{Const, Definition, Ident, Known, ModuleId, Name, Program, Span, Type, TypeKind};
+
+#[derive(Default)]
+pub struct Index {
+    pub declarations: BTreeMap<Span, Declaration>,
+    /// The declaration that each use of a name means.
+    pub uses: BTreeMap<Span, Span>,
+    /// The names of built-in types.
+    pub primitives: BTreeMap<Span, Type>,
+    /// The `#import`s.
+    pub imports: BTreeMap<Span, ModuleId>,
+    /// The bare names of struct literals, which are uses of a variable, with the field that each one sets.
+    pub shorthands: FxHashMap<Span, Span>,
+    /// Declarations that take their name from another: an impl's method, or a tag that is in a second set.
+    pub namesakes: FxHashMap<Span, Span>,
+    /// Each `error.Name`, and each tag of a set. Tags are the same if they are spelt the same.
+    pub tags: Vec<Ident>,
+    /// What each name after a dot, or in a struct literal, was looked up in.
+    pub receivers: FxHashMap<Ident, Receiver>,
+    /// What inference found out, by declaration.
+    pub facts: FxHashMap<Span, Facts>,
+}
+
+pub struct Declaration {
+    pub name: Ident,
+    pub kind: Kind,
+    pub whole: Span,
+    /// `whole` without the body of a function.
+    pub heading: Span,
+    pub params: Vec<Span>,
+    /// The function, type or impl that it is in.
+    pub parent: Option<Span>,
+    /// Where a local name is in scope.
+    pub scope: Option<Span>,
+    pub has_written_type: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Namespace,
+    Struct,
+    Enum,
+    Protocol,
+    Function,
+    Constant,
+    Variable,
+    Parameter,
+    TypeParameter,
+    Field,
+    Variant,
+    /// An impl or a test, which has a heading in place of a name.
+    Section,
+}
+
+#[derive(Clone, Copy)]
+pub enum Receiver {
+    Value(Type),
+    Type(Type),
+    Literal(Type),
+    Module(ModuleId),
+}
+
+#[derive(Default)]
+pub struct Facts {
+    /// In generic code there may be several.
+    pub types: Vec<Type>,
+    pub value: Option<Const>,
+    /// The tags with which a function can fail.
+    pub errors: Option<Vec<Name>>,
+}
+
+impl Index {
+    /// The name that `offset` is in or just after, and its declaration.
+    pub fn name_at(&self, offset: u32) -> Option<(Span, &Declaration)> {
+        let used = around(&self.uses, offset).and_then(|(span, to)| Some((span, self.declarations.get(to)?)));
+        used.or_else(|| around(&self.declarations, offset).filter(|(_, declaration)| declaration.kind != Kind::Section))
+    }
+
+    /// Every name that has to be spelt as this declaration's is, in source order.
+    pub fn occurrences(&self, declaration: Span) -> Vec<Span> {
+        let original = |span: Span| self.namesakes.get(&span).copied().unwrap_or(span);
+        let declared = self.declarations.keys().map(|span| (span, span));
+        let all = declared.chain(&self.uses).chain(&self.shorthands);
+        let mut found: Vec<_> =
+            all.filter(|&(_, &to)| original(to) == original(declaration)).map(|(&at, _)| at).collect();
+        found.sort();
+        found.dedup();
+        found
+    }
+
+    fn link_tags(&mut self) {
+        let (declared, used): (Vec<Ident>, _) =
+            self.tags.iter().partition(|tag| self.declarations.contains_key(&tag.span));
+        let first: FxHashMap<_, _> = declared.iter().rev().map(|tag| (tag.name, tag.span)).collect();
+        let link = |tag: &Ident| Some((tag.span, *first.get(&tag.name)?));
+        self.namesakes.extend(declared.iter().filter_map(link));
+        self.uses.extend(used.iter().filter_map(link));
+    }
+
+    fn add_type(&mut self, name: Span, ty: Type) {
+        let types = &mut self.facts.entry(name).or_default().types;
+        if ty != Type::ERROR && ty != Type::COMPTIME && !types.contains(&ty) {
+            types.push(ty);
+        }
+    }
+}
+
+/// The entry whose span holds `offset`, or ends at it.
+pub fn around<T>(entries: &BTreeMap<Span, T>, offset: u32) -> Option<(Span, &T)> {
+    let (&span, value) = entries.range(..=Span { start: offset, end: u32::MAX }).next_back()?;
+    (offset <= span.end).then_some((span, value))
+}
+
+impl Compiler<'_> {
+    /// Has `check` keep an index.
+    pub fn keep_index(&mut self) {
+        self.index = Some(Index::default());
+    }
+
+    /// Ends the compilation.
+    pub fn into_index(mut self) -> (Program, Index) {
+        let mut index = self.index.take().unwrap_or_default();
+        self.index_members(&mut index);
+        index.link_tags();
+        self.index_types(&mut index);
+        self.index_errors(&mut index);
+        (self.context.program, index)
+    }
+
+    fn index_members(&mut self, index: &mut Index) {
+        for (&name, &receiver) in &index.receivers {
+            let (Receiver::Value(ty) | Receiver::Type(ty) | Receiver::Literal(ty)) = receiver else { continue };
+            index.tags.extend((self.context.program.types.kind(ty) == TypeKind::ErrorSet).then_some(name));
+            let Some(member) = self.member_declaration(ty, name.name) else { continue };
+            if *index.uses.entry(name.span).or_insert(member) != member && matches!(receiver, Receiver::Literal(_)) {
+                index.shorthands.insert(name.span, member);
+            }
+        }
+        for id in self.items.impls.conformances.keys() {
+            let conformance = &self.items.impls.conformances[id];
+            let protocol = conformance.protocol;
+            for method in conformance.methods.clone().into_values() {
+                let Entity::Def(def) = method else { continue };
+                let name = self.items.defs[def].name;
+                index.namesakes.extend(self.member_declaration(protocol, name.name).map(|member| (name.span, member)));
+            }
+        }
+    }
+
+    /// Where the field, variant, constant or method of a type is declared.
+    fn member_declaration(&mut self, ty: Type, name: Name) -> Option<Span> {
+        let scope = self.module_scope(self.root);
+        if let Some(position) = self.position_of(ty, name) {
+            return self.nominal(ty).spans.get(position).copied();
+        }
+        if let Some(&def) = self.items.nominals.get(&ty).and_then(|nominal| nominal.nested.get(&name)) {
+            return Some(self.items.defs[def].name.span);
+        }
+        let impls = self.conformances(ty, None, Span::NONE, scope).into_iter();
+        let protocols: Vec<_> = impls.map(|id| self.items.impls.conformances[id].protocol).collect();
+        let required = protocols.into_iter().find_map(|protocol| {
+            let position = self.position_of(protocol, name)?;
+            self.nominal(protocol).spans.get(position).copied()
+        });
+        required.or_else(|| self.anonymous_members(ty).into_iter().find_map(|part| self.member_declaration(part, name)))
+    }
+
+    fn anonymous_members(&self, ty: Type) -> Vec<Type> {
+        let types = &self.context.program.types;
+        let Some(Definition::Record { fields, .. }) = types.definition(ty) else { return Vec::new() };
+        fields.iter().filter(|(name, _)| *name == Name::EMPTY).map(|&(_, part)| part).collect()
+    }
+
+    fn index_types(&self, index: &mut Index) {
+        for (_, variable) in self.items.variables.iter() {
+            index.add_type(variable.name.span, variable.ty);
+        }
+        for (_, def) in self.items.defs.iter() {
+            match def.value {
+                Memo::Answered(Entity::Global(global)) => {
+                    index.add_type(def.name.span, self.context.program.globals[global].ty);
+                }
+                Memo::Answered(Entity::Const(value, ty)) => {
+                    index.add_type(def.name.span, ty);
+                    let is_short = !matches!(value.known(), Known::Data(_) | Known::Undefined | Known::Zero);
+                    index.facts.entry(def.name.span).or_default().value = is_short.then_some(value);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn index_errors(&self, index: &mut Index) {
+        let (Some(sets), program) = (&self.error_sets, &self.context.program) else { return };
+        for (instance, info) in self.items.instances.iter() {
+            let Memo::Answered(Some(header)) = &info.header else { continue };
+            let Some((_, set)) = program.types.failable(header.result) else { continue };
+            // A body with an error has added nothing to its inferred set.
+            let inferred = || matches!(info.checked, Memo::Answered(Some(_))).then(|| sets.tags(set));
+            let Some(tags) = program.types.tags(set).map(<[Name]>::to_vec).or_else(inferred) else { continue };
+            let known = index.facts.entry(program.functions[instance].span).or_default().errors.get_or_insert_default();
+            known.extend(tags);
+            known.sort_by_key(|tag| tag.as_str());
+            known.dedup();
+        }
+    }
+}
