@@ -127,7 +127,12 @@ fn passings(llvm: &str, n: usize, target: &Target) -> Vec<String> {
     // clang leaves a homogeneous result its struct type.
     let is_homogeneous = target.arch == Arch::Aarch64 && result.contains('{') && in_float_registers;
     let result = if is_homogeneous { "float" } else { &result };
-    result.split(", ").chain(params.split(", ")).map(|text| passing(text, target)).collect()
+    // clang leaves it to LLVM to pass these as the address of a copy, which a tail call could not outlive.
+    let is_address = |text: &str| {
+        (target.arch == Arch::Wasm32 && text.contains("byval")) || (target.os == Os::Windows && text.contains('<'))
+    };
+    let params = params.split(", ").map(|text| if is_address(text) { "ptr" } else { text });
+    result.split(", ").chain(params).map(|text| passing(text, target)).collect()
 }
 
 fn passing(text: &str, target: &Target) -> String {

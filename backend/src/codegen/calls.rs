@@ -8,7 +8,7 @@ use crate::Error;
 use inkwell::attributes::AttributeLoc;
 use inkwell::values::{BasicValue, BasicValueEnum, CallSiteValue, LLVMTailCallKind, PointerValue};
 use sx_ir::languages::native::Operand;
-use sx_ir::{Align, Dest, Passing, Piece, Symbol, Value, ValueKind};
+use sx_ir::{Align, Arch, Dest, Passing, Piece, Symbol, Value, ValueKind};
 
 /// The aggregate may be a field of a packed struct.
 const ANYWHERE: Align = Align(1);
@@ -47,6 +47,11 @@ impl<'ctx> Function<'_, '_, 'ctx> {
         let call = self.builder.build_indirect_call(self.llvm.get_type(), self.pointer(callee)?, &sent, "")?;
         self.unit
             .abi_attributes(passings(args), results.iter().copied(), |place, found| call.add_attribute(place, found))?;
+        if self.unit.plan.program.target.arch == Arch::Wasm32 {
+            // Only a program that asks for a tail call needs an engine that has them.
+            let feature = self.unit.context.create_string_attribute("target-features", "+tail-call");
+            self.llvm.add_attribute(AttributeLoc::Function, feature);
+        }
         call.set_tail_call_kind(LLVMTailCallKind::LLVMTailCallKindMustTail);
         self.builder.build_return(returned(call).ok().as_ref().map(|result| result as &dyn BasicValue))?;
         Ok(())

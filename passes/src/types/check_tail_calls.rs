@@ -41,7 +41,12 @@ impl CheckTailCalls<'_> {
             refusal(at, "the two functions have different signatures")
                 .label(format!("this calls a `{}`", types.name(callee)))
                 .related(caller.span, format!("the caller is a `{}`", types.name(caller.signature)))
-                .hint("give both the same parameters and result, or remove `#tail`")
+                .hint(match self.trees.from.tables.environment {
+                    Some(_) => {
+                        "a closure takes its environment first, so it can tail-call only a closure of its own type"
+                    }
+                    None => "give both the same parameters and result, or remove `#tail`",
+                })
         })
     }
 }

@@ -6,6 +6,9 @@ use sx_ir::languages::checked::{Expr, ExprId};
 use sx_ir::languages::flat::Inst;
 use sx_ir::{Align, Class, Intrinsic, Known, Scalar, Size, Symbol, Type, TypeKind, Value};
 
+/// A pointer may lead into a packed struct, which no target minds unless a vector is moved as an aligned one.
+const TRUSTED_ALIGN: u64 = 8;
+
 /// `base + offset`, which is computed only when it is used.
 #[derive(Clone, Copy)]
 pub struct Address {
@@ -114,7 +117,7 @@ impl Flatten<'_> {
             _ => None,
         };
         let base = self.scalar(node)?;
-        let align = self.types().layout(self.pointee_type(node)).align.min(most.unwrap_or(u64::MAX));
+        let align = self.types().layout(self.pointee_type(node)).align.min(most.unwrap_or(TRUSTED_ALIGN));
         Some(Address { base, offset: 0, align, reach: Reach::SHARED })
     }
 

@@ -1,4 +1,4 @@
-//! WebAssembly: an aggregate that only wraps one scalar or vector travels as that, and any other in memory.
+//! WebAssembly: an aggregate that only wraps one scalar or vector travels as that, and any other by reference.
 
 use super::leaves::Shapes;
 use super::prototype::{Convention, Passings, Position, in_memory, in_register};
@@ -15,7 +15,7 @@ impl Convention for Wasm32 {
         let layout = shapes.types.layout(ty);
         match (layout.size <= 64).then(|| wrapped(ty, shapes)).flatten() {
             Some(register) if register.size(4) == layout.size => in_register(register),
-            _ => in_memory(layout, position, Passing::Stack(layout)),
+            _ => in_memory(layout, position, Passing::Reference(layout)),
         }
     }
 }

@@ -15,8 +15,7 @@ impl Convention for WindowsX64 {
         let layout = shapes.types.layout(ty);
         match (layout.size, shapes.register(ty)) {
             (1 | 2 | 4 | 8, _) => in_register(integer(layout.size)),
-            // LLVM returns it in a register, and passes it by reference.
-            (16, Some(vector)) => in_register(vector),
+            (16, Some(vector)) if position == Position::Result => in_register(vector),
             _ => in_memory(layout, position, Passing::Reference(layout)),
         }
     }

@@ -4,7 +4,7 @@ use super::arguments::Arguments;
 use super::{Infer, Want};
 use crate::queries::{ConformanceId, Entity, ProtocolMember};
 use sx_ir::languages::typed::ExprId;
-use sx_ir::{BinaryOp, CompareOp, Const, Diagnostic, Instance, Known, Role, Span, Type, TypeKind};
+use sx_ir::{BinaryOp, CompareOp, Const, Diagnostic, Ident, Instance, Known, Role, Span, Type, TypeKind};
 
 pub fn protocol_for(op: BinaryOp) -> Option<Role> {
     match op {
@@ -49,10 +49,15 @@ impl Infer<'_, '_> {
         if let Entity::Const(value, _) = self.compiler.def_value(def) { value.as_type() } else { None }
     }
 
-    /// Whether it is one of the impls that `modules/ops.sx` itself has for built-in types.
-    pub(super) fn is_stock_impl(&self, id: ConformanceId) -> bool {
-        let home = self.compiler.items.roles.get(&Role::Add).map(|&def| self.compiler.context.program.def_modules[def]);
-        home == Some(self.compiler.items.impls.conformances[id].module)
+    /// A method that `modules/ops.sx` gives to built-in types yields to one of another impl. In a file that has not
+    /// itself imported that module, it yields to a free function too, so that no other import changes what a call means.
+    pub(super) fn stock_method_yields(&mut self, id: ConformanceId, name: Ident, has_rival: bool) -> bool {
+        let (items, modules) = (&self.compiler.items, &mut self.compiler.modules);
+        let (home, user) = (items.impls.conformances[id].module, items.scopes[self.env.scope].module);
+        let is_stock =
+            items.roles.get(&Role::Add).is_some_and(|&def| self.compiler.context.program.def_modules[def] == home);
+        let is_imported = modules.table[user].imports.iter().any(|import| import.module == home);
+        is_stock && (has_rival || !(is_imported || modules.lookup(user, name.name).is_empty()))
     }
 
     /// The one method of the protocol `role` for `ty`. The inner `None` stands for an impl with an error.

@@ -47,10 +47,8 @@ impl Infer<'_, '_> {
         let conformances = self.compiler.conformances(ty, None, at, self.env.scope).into_iter();
         let mut found: Vec<_> =
             conformances.filter_map(|id| Some((id, self.compiler.impl_method(id, name.name)?))).collect();
-        // What built-in types get from the operator protocols yields to a method that the program gives them.
-        if found.iter().any(|&(id, _)| !self.is_stock_impl(id)) {
-            found.retain(|&(id, _)| !self.is_stock_impl(id));
-        }
+        let has_rival = found.len() > 1;
+        found.retain(|&(id, _)| !self.stock_method_yields(id, name, has_rival));
         // Inside an impl, its own protocol's method is the one that is meant.
         if found.len() > 1
             && let Some(own) = found.iter().position(|&(id, _)| self.is_inside(id))

@@ -4,7 +4,8 @@ use super::{DraftKind, Infer, SourceId, Want};
 use crate::types::check_tail_calls::refusal;
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Code, Const, Diagnostic, Linkage, Span, Type};
+use sx_ir::tree::List;
+use sx_ir::{Code, Const, Conversion, Diagnostic, Linkage, Span, Type};
 
 impl Infer<'_, '_> {
     pub(super) fn tail_return(&mut self, at: Span, source: SourceId) -> ExprId {
@@ -39,11 +40,28 @@ impl Infer<'_, '_> {
                 steps.push(self.returning(at, leave));
                 return self.block_of(at, Type::NEVER, &steps, None);
             }
+            Expr::CallClosure { closure, args } if self.draft.kind == DraftKind::Lambda => {
+                let call = self.with_explicit_environment(call, closure, args);
+                return self.leave_by(at, call);
+            }
             Expr::CallClosure { .. } => "a closure takes its environment as one more argument",
             Expr::Dispatch { .. } => "a protocol value hides the type of its method's receiver",
             _ => "it calls no function that is written in sx",
         };
         self.fail(refusal(at, reason).hint("`#tail` takes a call of a function, a method or a function pointer"))
+    }
+
+    /// The call of a closure as that of its function, whose signature can then be held against the caller's.
+    fn with_explicit_environment(&mut self, call: ExprId, closure: ExprId, args: List<ExprId>) -> ExprId {
+        let (at, result, mut setup) = (self.span(call), self.ty(call), Vec::new());
+        let closure = self.share(closure, &mut setup);
+        let (function, environment) = (self.part(at, closure, 0), self.part(at, closure, 1));
+        let args = [&[environment], &self.draft.tree[args]].concat();
+        let params: Vec<_> = args.iter().map(|&arg| self.ty(arg)).collect();
+        let (ty, args) = (self.types_mut().function(&params, result), self.draft.tree.list(&args));
+        let callee = self.converted(Conversion::Same, function, ty);
+        let call = self.add(at, result, Expr::Call { callee, args });
+        self.after(&setup, call)
     }
 
     fn is_foreign(&self, callee: ExprId) -> bool {
