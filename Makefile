@@ -7,7 +7,7 @@ ifneq ($(shell command -v brew),)
 export LIBRARY_PATH := $(shell brew --prefix)/lib$(if $(LIBRARY_PATH),:$(LIBRARY_PATH))
 endif
 
-.PHONY: build run test bench lint install dist
+.PHONY: build run test test-cross bench lint install dist
 
 build:
 	@scripts/setup build
@@ -24,10 +24,15 @@ bench: build
 	@scripts/setup test
 	benches/run.py "$(SX)"
 
+# The conformance tests use every core themselves.
+test-cross:
+	@scripts/setup cross
+	cargo test --test cross --locked -- --test-threads 1
+
 lint:
 	@scripts/setup test
 	cargo fmt --all --check
-	cargo clippy --workspace --all-targets --locked -- -D warnings
+	cargo clippy --workspace --all-targets --test cross --locked -- -D warnings
 	grep -rlE '^#!.*(/| )(ba)?sh$$' .ci scripts | xargs shellcheck
 	scripts/lint-python
 	npx --yes oxlint@1.98.0 --deny-warnings src tests

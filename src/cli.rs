@@ -30,7 +30,8 @@ const BUILD_EXAMPLES: &str = "Examples:
   sx build hello.sx
   sx build game.sx --opt 2 --cpu native -L vendor/lib -o out/game
   sx build hello.sx --emit asm -o -
-  sx build hello.sx --target linux-arm --emit obj";
+  sx build hello.sx --target linux-arm
+  sx build hello.sx --target wasm -o hello.html";
 
 const CHECK_EXAMPLES: &str = "Examples:
   sx check hello.sx
@@ -190,7 +191,7 @@ pub struct BuildArgs {
     pub emit: Option<Emit>,
     #[command(flatten)]
     pub compile: CompileArgs,
-    /// The C compiler to link with [default: cc]
+    /// The C compiler or linker to link with [default: cc, or the target's own if it is installed]
     #[arg(long, value_name = "PROGRAM", help_heading = "Linking")]
     pub linker: Option<PathBuf>,
     /// The root folder of the target's libraries

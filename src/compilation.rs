@@ -41,6 +41,7 @@ impl<'a> Compilation<'a> {
                 checks: args.checks.map_or(is_debug, |checks| checks == Switch::On),
                 traces: is_debug || args.release_traces,
                 contracts: !args.no_contracts,
+                is_compiling: false,
             },
             comptime_limit: args.comptime_limit,
             dump: dump.dump_pass.clone().map(|passes| DumpRequest {
@@ -61,6 +62,7 @@ impl<'a> Compilation<'a> {
             started,
             steps: Vec::new(),
         };
+        this.add_setting("os_version", target.os_version());
         this.add_setting("target_triple", target.triple);
         for flag in args.link_flags() {
             this.add_setting("link_flag", flag);

@@ -84,6 +84,12 @@ pub fn explain(error: &Error, needs: &Needs) -> Vec<Diagnostic> {
             diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
             diagnostics
         }
+        Error::WrongSignature(name) => {
+            let declared = needs.foreign.iter().find(|(foreign, _)| foreign.symbol.as_str() == name);
+            let diagnostic =
+                Diagnostic::new(Code::BadForeign, declared.map_or(Span::NONE, |it| it.1), error.to_string());
+            vec![diagnostic.hint("on this target C's `long` and `size_t` have 32 bits, like `isize` and `usize`")]
+        }
         _ => vec![unlocated(Code::BuildFailed, error)],
     }
 }

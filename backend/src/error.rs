@@ -21,6 +21,8 @@ pub enum Error {
     },
     /// The C symbols that no library defines, each once.
     UndefinedSymbols(Vec<String>),
+    /// A C function that WebAssembly's linker found defined with other types than those declared.
+    WrongSignature(String),
     /// Any other failure of the linker, with its output.
     Linker(String),
     Write {
@@ -58,6 +60,7 @@ impl fmt::Display for Error {
                 write!(out, "cannot load the library `{name}`: {reason}")
             }
             Self::UndefinedSymbols(names) => write!(out, "no library defines `{}`", names.join("`, `")),
+            Self::WrongSignature(name) => write!(out, "C defines `{name}` with other parameters or another result"),
             Self::Linker(output) => write!(out, "linking failed:\n{output}"),
             Self::Write { path, cause } => write!(out, "cannot write `{}`: {cause}", path.display()),
             Self::Internal(cause) => write!(out, "code generation failed, which is a fault of the compiler: {cause}"),

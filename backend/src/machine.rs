@@ -21,7 +21,7 @@ impl<'a> Machine<'a> {
     pub fn new(target: &Target, settings: &'a Settings) -> Result<Self, Error> {
         initialize(target.arch);
         let (cpu, features) = processor(target, settings.cpu.as_deref())?;
-        let triple = TargetMachine::normalize_triple(&TargetTriple::create(&versioned_triple(target)));
+        let triple = TargetMachine::normalize_triple(&TargetTriple::create(&target.versioned_triple()));
         let level = match settings.opt {
             Opt::None => OptimizationLevel::None,
             Opt::Less => OptimizationLevel::Less,
@@ -107,17 +107,6 @@ fn set_options() {
     let arguments = [c"sx".as_ptr(), c"-accel-tables=Disable".as_ptr()];
     // SAFETY: the strings are static, and no thread uses LLVM before this returns.
     unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) };
-}
-
-/// Without a version, LLVM assumes an Apple system that is too old for thread-locals.
-fn versioned_triple(target: &Target) -> String {
-    let parts = target.triple.split('-').map(|part| match part {
-        "macos" | "macosx" | "darwin" => "macos11.0",
-        "ios" => "ios14.0",
-        "sim" => "simulator",
-        other => other,
-    });
-    parts.collect::<Vec<_>>().join("-")
 }
 
 /// Refuses a `--cpu` that the target does not have. Compiling does so too, but only after the whole front end.

@@ -35,7 +35,7 @@ pub struct LinkSettings {
     pub libraries: Vec<String>,
     pub search_paths: Vec<PathBuf>,
     pub flags: Vec<String>,
-    /// A C compiler driver to use in place of `cc`.
+    /// A C compiler or a linker, to use in place of the one that would be found.
     pub linker: Option<PathBuf>,
     pub sysroot: Option<PathBuf>,
 }

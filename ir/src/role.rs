@@ -49,6 +49,8 @@ crate::operators::operators! {
         /// `(failure: $E, site: string) -> noreturn`: stops compile-time code that an error has escaped from.
         Unhandled = "abort_unhandled",
 
+        /// `() -> bool`. `monomorphize` answers each call, so what only compile-time code needs is never linked.
+        IsCompiling = "is_compiling",
         /// `(key: string, value: string)`: appends to a list of build settings. Compile time only.
         BuildAdd = "build_add",
         /// `(key: string) -> s64`: the length of that list.

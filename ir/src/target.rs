@@ -10,6 +10,16 @@ pub enum Arch {
     Wasm32,
 }
 
+impl Arch {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Aarch64 => "aarch64",
+            Self::X86_64 => "x86_64",
+            Self::Wasm32 => "wasm32",
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Os {
     MacOs,
@@ -32,6 +42,21 @@ pub struct Target {
 const LEXICON_SPELLINGS: [(&str, &str); 4] =
     [("-simulator", "-sim"), ("-w64-mingw32", "-pc-windows-gnu"), ("-macosx", "-macos"), ("-macos", "-macosx")];
 
+/// For a triple that gives none, the oldest version of its system that has thread-locals on every processor.
+const DEFAULT_VERSIONS: [(&str, &str); 5] =
+    [("macos", "11.0"), ("macosx", "11.0"), ("darwin", "11.0"), ("ios", "14.0"), ("android", "29")];
+
+/// A part of a triple without the system's version, and that version: "ios17.0" is "ios" and "17.0".
+fn split_version(part: &str) -> (&str, Option<&str>) {
+    let name = part.trim_end_matches(|letter: char| letter == '.' || letter.is_ascii_digit());
+    match DEFAULT_VERSIONS.iter().find(|(system, _)| *system == name) {
+        // Darwin's numbers are the kernel's.
+        Some((_, default)) if name == part || name == "darwin" => (name, Some(default)),
+        Some(_) => (name, Some(&part[name.len()..])),
+        None => (part, None),
+    }
+}
+
 impl Target {
     pub fn host() -> Result<Self, String> {
         Self::named(&target_lexicon::HOST.to_string())
@@ -48,7 +73,8 @@ impl Target {
             "windows" => "x86_64-windows-msvc",
             triple => triple,
         };
-        let spelled_for_lexicon = LEXICON_SPELLINGS.iter().fold(triple.to_owned(), |text, (a, b)| text.replace(a, b));
+        let unversioned = triple.split('-').map(|part| split_version(part).0).collect::<Vec<_>>().join("-");
+        let spelled_for_lexicon = LEXICON_SPELLINGS.iter().fold(unversioned, |text, (a, b)| text.replace(a, b));
         let parsed = Triple::from_str(&spelled_for_lexicon).map_err(|_| format!("`{name}` is not a known target"))?;
         let arch = match parsed.architecture {
             Architecture::Aarch64(_) => Arch::Aarch64,
@@ -79,5 +105,31 @@ impl Target {
 
     pub fn is_apple(&self) -> bool {
         matches!(self.os, Os::MacOs | Os::Ios)
+    }
+
+    pub fn is_simulator(&self) -> bool {
+        let is_named = self.triple.ends_with("-simulator") || self.triple.ends_with("-sim");
+        self.os == Os::Ios && (is_named || self.arch == Arch::X86_64)
+    }
+
+    pub fn is_mingw(&self) -> bool {
+        self.os == Os::Windows && ["-gnu", "-gnullvm", "-mingw32"].iter().any(|ending| self.triple.ends_with(ending))
+    }
+
+    /// The oldest macOS, iOS or Android API level that the program runs on. It is empty for other systems.
+    pub fn os_version(&self) -> String {
+        self.triple.split('-').find_map(|part| split_version(part).1).unwrap_or_default().into()
+    }
+
+    /// The triple as LLVM and clang need it.
+    pub fn versioned_triple(&self) -> String {
+        let (arch, version) = (self.triple.split('-').next().unwrap_or_default(), self.os_version());
+        match self.os {
+            Os::MacOs => format!("{arch}-apple-macos{version}"),
+            Os::Ios if self.is_simulator() => format!("{arch}-apple-ios{version}-simulator"),
+            Os::Ios => format!("{arch}-apple-ios{version}"),
+            Os::Android => format!("{arch}-linux-android{version}"),
+            Os::Linux | Os::Windows | Os::Wasm | Os::Unknown => self.triple.clone(),
+        }
     }
 }

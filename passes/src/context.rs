@@ -15,10 +15,12 @@ pub struct Mode {
     pub traces: bool,
     /// Test `#require`, `#ensure` and `#invariant`.
     pub contracts: bool,
+    /// The code is for the interpreter.
+    pub is_compiling: bool,
 }
 
 impl Mode {
-    pub const COMPILE_TIME: Self = Self { checks: true, traces: true, contracts: true };
+    pub const COMPILE_TIME: Self = Self { checks: true, traces: true, contracts: true, is_compiling: true };
 }
 
 pub struct Context {

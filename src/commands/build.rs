@@ -7,6 +7,7 @@ use crate::diagnostics::MessageFormat;
 use crate::foreign::{self, Needs};
 use crate::host::System;
 use crate::{Stop, output};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use sx_backend::{Error, LinkSettings, Opt, Settings};
 use sx_ir::Os;
@@ -24,7 +25,9 @@ pub fn build(args: &BuildArgs, dump: &DumpArgs, format: MessageFormat) -> Result
     add_paths(&mut compilation, args);
 
     let needs = Needs::of(compilation.program(), reachable);
-    let settings = Settings { debug_info: args.compile.opt == Opt::None, ..compilation.backend_settings() };
+    // An Android program is a library, which its app loads.
+    let is_shared = compilation.program().target.os == Os::Android;
+    let settings = Settings { debug_info: args.compile.opt == Opt::None, is_shared, ..compilation.backend_settings() };
     let generate = |compilation: &mut Compilation, kind: Emit| {
         compilation.step("llvm", &needs, |program| sx_backend::emit(program, reachable, &settings, kind.into()))
     };
@@ -57,19 +60,24 @@ fn add_paths(compilation: &mut Compilation, args: &BuildArgs) {
 
 /// `-o`, or else the program's own choice, or else the file's stem.
 fn output_path(compilation: &mut Compilation, args: &BuildArgs) -> Result<PathBuf, Stop> {
+    let has_shell = !compilation.settings("wasm_shell").is_empty();
     let extension = match (args.emit, compilation.program().target.os) {
         (Some(Emit::Llvm), _) => "ll",
         (Some(Emit::Asm), _) => "s",
         (Some(Emit::Obj), _) => "o",
         (None, Os::Windows) => "exe",
+        (None, Os::Wasm) if has_shell => "html",
         (None, Os::Wasm) => "js",
+        (None, Os::Android) => "so",
         (None, _) => "",
     };
+    let mut stem = OsString::from(if extension == "so" { "lib" } else { "" });
+    stem.push(args.compile.file.file_stem().unwrap_or_default());
     let chosen = compilation.settings("output_path").pop().filter(|path| !path.is_empty());
     let path = match chosen.map(PathBuf::from) {
         Some(executable) if args.output.is_none() && args.emit.is_some() => executable.with_extension(extension),
         Some(path) => path,
-        None => Path::new(args.compile.file.file_stem().unwrap_or_default()).with_added_extension(extension),
+        None => Path::new(&stem).with_added_extension(extension),
     };
     let prepared = output::prepare(&path, &compilation.program().sources);
     prepared.map_err(|reason| Stop::Failed.because(reason, compilation.format))
@@ -84,6 +92,11 @@ fn link_settings(compilation: &mut Compilation, args: &BuildArgs, needs: &Needs)
     for (applies, key, option) in [(is_apple, "framework", "-framework"), (is_wasm, "wasm_shell", "--shell-file")] {
         let values = compilation.settings(key).into_iter().filter(|_| applies);
         flags.extend(values.flat_map(|value| [option.into(), value.to_string_lossy().into_owned()]));
+    }
+    let named = flags.windows(2).filter(|pair| pair[0] == "-framework").map(|pair| &pair[1]);
+    let known = compilation.settings("framework");
+    for name in named.filter(|&name| !known.contains(&name.into())) {
+        compilation.add_setting("framework", name);
     }
     Ok(LinkSettings {
         output: output_path(compilation, args)?,

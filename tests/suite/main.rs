@@ -17,4 +17,5 @@ mod linking;
 mod passes;
 mod progress;
 mod project;
+mod targets;
 mod test_runner;

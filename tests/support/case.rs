@@ -10,6 +10,7 @@
 //! | `//~ trap [TEXT]`    | the program aborts and names this line                 |
 //! | `// debug-only`      | it holds only at `--opt 0`                             |
 //! | `// flags: ARGS`     | more arguments for `sx`                                |
+//! | `// skip-on: A, B: WHY` | it cannot hold on these cross targets               |
 
 use super::process::{Outcome, finish, sx};
 use std::path::{Path, PathBuf};
@@ -38,6 +39,8 @@ pub struct Case {
     pub name: String,
     pub flags: Vec<String>,
     pub is_debug_only: bool,
+    /// Names of cross targets, each with the reason.
+    pub skips: Vec<(String, String)>,
     pub markers: Vec<Marker>,
     pub status: i32,
     pub stdout: String,
@@ -67,6 +70,7 @@ impl Case {
             name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             flags: flags.ok_or_else(|| io::Error::other("`// flags:` has an unclosed quote"))?,
             is_debug_only: source.contains("// debug-only"),
+            skips: skips(source)?,
             markers,
             status,
             stdout: String::from_utf8_lossy(&stdout).into_owned(),
@@ -155,6 +159,16 @@ impl Marker {
 fn directives(source: &str, name: &str) -> Vec<String> {
     let opening = format!("// {name}:");
     source.lines().filter_map(|line| line.trim_start().strip_prefix(&opening)).map(|text| text.trim().into()).collect()
+}
+
+fn skips(source: &str) -> io::Result<Vec<(String, String)>> {
+    let mut skips = Vec::new();
+    for line in directives(source, "skip-on") {
+        let (targets, reason) =
+            line.split_once(": ").ok_or_else(|| io::Error::other("`// skip-on:` needs a reason"))?;
+        skips.extend(targets.split(',').map(|target| (target.trim().into(), reason.into())));
+    }
+    Ok(skips)
 }
 
 fn diagnostics(stderr: &str) -> Vec<String> {

@@ -108,6 +108,9 @@ impl<'ctx> Function<'_, '_, 'ctx> {
         base: PointerValue<'ctx>,
         index: IntValue<'ctx>,
     ) -> Result<PointerValue<'ctx>> {
+        // With an index wider than a pointer, LLVM's fast selector makes invalid WebAssembly.
+        let word = self.unit.size(0).get_type();
+        let index = self.builder.build_int_cast_sign_flag(index, word, true, "")?;
         // SAFETY: a single index is well formed for any sized type.
         Ok(unsafe { self.builder.build_in_bounds_gep(ty, base, &[index], "") }?)
     }

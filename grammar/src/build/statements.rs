@@ -56,13 +56,19 @@ impl Builder<'_> {
                 let code = self.expression(children.required());
                 self.add(node.range(), Expr::Insert { code })
             }
+            Rule::jni_main => {
+                let class = self.expression(children.required());
+                let source = children.pop().map(|source| self.expression(source));
+                source.map_or(class, |source| self.add(node.range(), Expr::JniMain { class, source }))
+            }
             _ => self.expression(node),
         };
         self.check_level(node, built, level)
     }
 
     fn check_level(&mut self, node: Node, statement: ExprId, level: Level) -> ExprId {
-        let is_global_only = matches!(node.rule, Rule::marked | Rule::import | Rule::implementation | Rule::test_block);
+        let is_global_only =
+            matches!(node.rule, Rule::marked | Rule::import | Rule::implementation | Rule::test_block | Rule::jni_main);
         let is_item = is_global_only
             || match self.tree[statement] {
                 Expr::Constant { .. } | Expr::Variable { .. } | Expr::Run { .. } | Expr::Error => true,

@@ -144,7 +144,7 @@ impl Baker<'_, '_> {
         let base = match allocation.kind {
             Kind::Nowhere if memory.is_of_c(pointer, 1, Access::Read) => return Ok(self.pointer_to_c(pointer)),
             Kind::Nowhere if needed == 0 && !memory.region.contains(pointer) => return Ok(Baked::Unchanged),
-            Kind::Nowhere | Kind::Freed | Kind::DeadSlot | Kind::ThreadLocal(_) => None,
+            Kind::Nowhere | Kind::Freed | Kind::DeadSlot | Kind::ThreadLocal(_) | Kind::Handle => None,
             Kind::Symbol(Symbol::Global(global)) if self.run.program().globals[global].is_thread_local => {
                 return Ok(Baked::Lost(self.run.describe(Kind::ThreadLocal(global))));
             }

@@ -87,6 +87,9 @@ impl Run<'_> {
         let allocation = self.machine.memory.aim(reach);
         let Reach { base, address, size, access } = reach;
         let verb = if access == Access::Read { "read" } else { "write" };
+        if allocation.kind == Kind::Handle {
+            return self.too_narrow(&format!("{verb} C's own memory"));
+        }
         let target = self.describe(allocation.kind);
         self.trap(match allocation.kind {
             Kind::Nowhere if base.min(address) < NULL_PAGE => "null pointer dereference".into(),
@@ -107,6 +110,7 @@ impl Run<'_> {
         let program = self.program();
         match kind {
             Kind::Nowhere => "an invalid address".into(),
+            Kind::Handle => "memory of C's".into(),
             Kind::Heap => "an allocation".into(),
             Kind::Freed => "memory that has been freed".into(),
             Kind::Slot => "a local variable".into(),

@@ -33,21 +33,13 @@ struct Passing {
 }
 
 impl Run<'_> {
-    /// Whether the target's memory means the same to the C of this process.
-    fn suits_c(&self) -> bool {
-        self.machine.memory.region.pointer_size == size_of::<usize>() as u64
-    }
-
     fn c_interface(&mut self) -> Result<&mut dyn CInterface, Failure> {
         self.unless_automatic()?;
-        let here = self.here();
-        if !self.suits_c() {
-            let title = format!("compile-time code cannot use C when the target is `{}`", self.program().target.triple);
-            let hint = "its pointers and structs are not the size that the C libraries of this machine expect";
-            return Err(self.fail(Diagnostic::new(Code::ComptimeOnly, here, title).hint(hint)));
-        }
+        let (here, is_narrow) = (self.here(), self.is_narrow());
         let interface = self.environment.host().c_interface().ok_or(Failure::NeedsC(here))?;
-        self.machine.memory.of_c = self.machine.memory.of_c.take().or_else(CMemory::new);
+        if !is_narrow {
+            self.machine.memory.of_c = self.machine.memory.of_c.take().or_else(CMemory::new);
+        }
         Ok(interface)
     }
 
@@ -80,7 +72,7 @@ impl Run<'_> {
 
     /// An address for the function that C can call too, so that it works wherever it is stored.
     pub fn callback(&mut self, function: Instance) -> Option<u64> {
-        if !self.suits_c() || self.environment.host().c_interface().is_none() {
+        if self.is_narrow() || self.environment.host().c_interface().is_none() {
             return None;
         }
         let program = self.program();
@@ -98,7 +90,12 @@ impl Run<'_> {
     fn prototype(&mut self, function_type: Type, fixed: Option<u32>) -> Prototype {
         static HOST: LazyLock<Option<Target>> = LazyLock::new(|| Target::host().ok());
         let Context { program, leaves, .. } = self.environment.context();
-        Prototype::for_target(HOST.as_ref().unwrap_or(&program.target), function_type, fixed, &program.types, leaves)
+        let host = HOST.as_ref().unwrap_or(&program.target);
+        let mut prototype = Prototype::for_target(host, function_type, fixed, &program.types, leaves);
+        if program.types.class(prototype.result.ty) == Class::Scalar(Scalar::Pointer) {
+            prototype.result.layout.size = host.pointer_size();
+        }
+        prototype
     }
 
     fn passing(&mut self, function_type: Type) -> Passing {
@@ -131,15 +128,22 @@ impl Run<'_> {
             CFunction::At(0) => return Err(self.trap("call of a null function pointer")),
             CFunction::At(_) => return Err(self.trap("call through a pointer that does not point to a function")),
         };
+        if self.is_narrow() {
+            self.check_narrow_call(called_as)?;
+        }
         let (prepared, passing) = (self.prepare(called_as, fixed)?, self.passing(called_as));
         let mut pointers = SmallVec::<[*const u8; 8]>::new();
-        for (arg, &(class, size)) in args.iter().zip(&passing.params) {
-            pointers.push(if class == Class::Memory { *arg as *const u8 } else { std::ptr::from_ref(arg).cast() });
+        let mut args = Args::from_slice(args);
+        for (arg, &(class, size)) in args.iter_mut().zip(&passing.params) {
             match class {
                 Class::Scalar(Scalar::Pointer) => self.share(*arg)?,
                 Class::Memory => self.share_contents(*arg, size)?,
                 Class::Scalar(_) | Class::Nothing => {}
             }
+            if class == Class::Scalar(Scalar::Pointer) && self.is_narrow() {
+                *arg = self.widen(*arg)?;
+            }
+            pointers.push(if class == Class::Memory { *arg as *const u8 } else { std::ptr::from_ref(arg).cast() });
         }
         let mut scalar = 0u64;
         let result = match (passing.result.0, args.last()) {
@@ -159,6 +163,9 @@ impl Run<'_> {
         self.note_that_c_ran();
         match (failure, outcome, function) {
             (Some(failure), ..) => Err(failure),
+            (None, Ok(()), _) if passing.result.0 == Class::Scalar(Scalar::Pointer) && self.is_narrow() => {
+                self.narrow(scalar)
+            }
             (None, Ok(()), _) => Ok(scalar),
             (None, Err(reason), CFunction::At(_)) => Err(self.trap(format!("a C function crashed: {reason}"))),
             (None, Err(reason), CFunction::Declared(_, Foreign { symbol, .. })) => {
@@ -174,8 +181,12 @@ impl Run<'_> {
 
     /// The calls that C must not get: its allocator does not know the region, and a run has one thread.
     fn intercept(&mut self, foreign: Foreign, args: &[u64]) -> Option<Result<u64, Failure>> {
-        let is_ours = |address| self.machine.memory.region.contains(address);
+        let memory = &self.machine.memory;
+        let is_ours = |address| memory.region.contains(address) && memory.at(address).kind != Kind::Handle;
         match (foreign.symbol.as_str(), args) {
+            // A handle on C's memory would be of no use.
+            ("malloc", &[size]) | ("realloc", &[0, size]) if self.is_narrow() => Some(self.heap_allocate(size)),
+            ("calloc", &[count, size]) if self.is_narrow() => Some(self.heap_allocate(count.saturating_mul(size))),
             ("free", &[address]) if is_ours(address) => Some(self.heap_free(address).map(|()| 0)),
             ("realloc", &[address, size]) if is_ours(address) => Some(self.heap_resize(address, size)),
             ("pthread_create" | "thrd_create", _) => {
@@ -204,7 +215,7 @@ impl Run<'_> {
     fn share(&mut self, pointer: u64) -> Result<(), Failure> {
         let allocation = *self.machine.memory.at(pointer);
         match allocation.kind {
-            Kind::Nowhere => Ok(()),
+            Kind::Nowhere | Kind::Handle => Ok(()),
             Kind::Freed | Kind::DeadSlot => {
                 let what = self.describe(allocation.kind);
                 Err(self.trap(format!("a C function was given a pointer to {what}")))

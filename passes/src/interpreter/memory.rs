@@ -73,6 +73,8 @@ pub enum Kind {
     Symbol(Symbol),
     /// One run's copy of a thread-local of the library.
     ThreadLocal(Global),
+    /// Stands for an address of C's that the target's pointers are too narrow to hold.
+    Handle,
 }
 
 #[derive(Clone, Copy)]

@@ -14,6 +14,7 @@ mod exposure;
 mod faults;
 mod foreign;
 mod memory;
+mod narrow;
 mod region;
 mod roles;
 mod run;
@@ -111,6 +112,8 @@ pub struct Machine {
     /// The functions whose addresses have been taken.
     functions: FxHashMap<u64, Instance>,
     c_symbols: FxHashMap<Symbol, usize>,
+    /// The address that each `Kind::Handle` stands for.
+    handles: FxHashMap<u64, u64>,
     /// By signature and number of fixed parameters.
     c_calls: FxHashMap<(Type, Option<u32>), Rc<dyn CCall>>,
     /// The words of the stack that belong to runs which wait for a nested one.

@@ -68,7 +68,7 @@ impl<'a> Run<'a> {
         Ok(0)
     }
 
-    fn heap_allocate(&mut self, size: u64) -> Result<u64, Failure> {
+    pub fn heap_allocate(&mut self, size: u64) -> Result<u64, Failure> {
         // What no machine could give is null, as at run time. Running out of the region is only our own limit.
         if size >> (8 * self.machine.memory.region.pointer_size - 1).min(ADDRESS_BITS) != 0 {
             return Ok(0);
@@ -83,7 +83,8 @@ impl<'a> Run<'a> {
 
     pub fn heap_free(&mut self, address: u64) -> Result<(), Failure> {
         // Memory of C's is left alone: nothing shows that its `malloc` made it, and its `free` would not forgive that.
-        if address != 0 && !self.machine.memory.is_of_c(address, 1, Access::Write) {
+        let memory = &mut self.machine.memory;
+        if address != 0 && memory.at(address).kind != Kind::Handle && !memory.is_of_c(address, 1, Access::Write) {
             self.heap_size(address)?;
             self.machine.memory.release(address, Kind::Freed);
             self.litter.remove(&address);

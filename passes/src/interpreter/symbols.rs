@@ -64,6 +64,7 @@ impl Run<'_> {
         let info = self.program().globals[global];
         if let Linkage::Foreign(foreign) = info.linkage {
             let address = self.c_symbol(Symbol::Global(global), foreign, info.span)? as u64;
+            let address = if self.is_narrow() { self.narrow(address)? } else { address };
             self.thread.globals.insert(global, address);
             return Ok(address);
         }

@@ -4,12 +4,13 @@
 //! larger(s64)(a, b)    =>    a call of the symbol of that instance
 //! t == Point           =>    t == 4805
 //! e == error.Empty     =>    e == 2
+//! is_compiling()       =>    false
 //! ```
 
 use crate::Context;
 use sx_ir::languages::monomorphic::{Branch, Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::{List, Scratch};
-use sx_ir::{Const, Instance, Known, Typed};
+use sx_ir::{Const, Instance, Known, Role, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
     Monomorphize { trees: Trees::new(tree), context }.run()
@@ -27,6 +28,17 @@ impl<'a> Translate<'a> for Monomorphize<'a> {
 
     fn on_instance(&mut self, at: Typed, instance: Instance) -> ExprId {
         self.add(at, Expr::Symbol { instance })
+    }
+
+    fn on_call(&mut self, at: Typed, callee: from::ExprId, args: List<from::ExprId>) -> ExprId {
+        let (callee, args) = (self.expr(callee), self.exprs(args));
+        match self.trees.to[callee] {
+            Expr::Symbol { instance } if self.context.program.functions[instance].role == Some(Role::IsCompiling) => {
+                let value = Const::bool(self.context.mode.is_compiling);
+                self.add(at, Expr::Constant { value })
+            }
+            _ => self.add(at, Expr::Call { callee, args }),
+        }
     }
 
     fn on_constant(&mut self, at: Typed, value: Const) -> ExprId {

@@ -61,7 +61,7 @@ pub enum Task {
     Type(Type),
     Initial(Global),
     Impl(ImplId),
-    /// A top-level `#run`.
+    /// A top-level `#run` or `#jni_main`.
     Run(ModuleId, linked::ExprId),
     Test(ModuleId, linked::ExprId),
 }

@@ -169,7 +169,7 @@ impl Compiler<'_> {
                 Expr::Test { .. } if is_users && self.tests.is_some() => {
                     self.items.tasks.push_back(Task::Test(module, item));
                 }
-                Expr::Run { .. } => self.items.tasks.push_back(Task::Run(module, item)),
+                Expr::Run { .. } | Expr::JniMain { .. } => self.items.tasks.push_back(Task::Run(module, item)),
                 Expr::If { is_inline: true, .. } | Expr::Match { is_inline: true, .. } => {
                     self.items.conditionals.push_back((module, item));
                 }

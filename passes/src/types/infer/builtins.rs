@@ -4,7 +4,7 @@ use super::arguments::{Argument, Arguments, Arity};
 use super::{Infer, Reason, Want};
 use crate::queries::Late;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Arch, Bytes, Code, Const, Conversion, Diagnostic, Intrinsic, Known, Name, Os, Span, Type, TypeKind};
+use sx_ir::{Bytes, Code, Const, Conversion, Diagnostic, Intrinsic, Known, Name, Os, Span, Type, TypeKind};
 
 /// The most lanes that a `Vector` may have.
 const MOST_LANES: i128 = 1024;
@@ -190,9 +190,7 @@ impl Infer<'_, '_> {
     fn target_name(&mut self, at: Span, builtin: Builtin) -> ExprId {
         let target = &self.compiler.context.program.target;
         let name = match (builtin, target.arch, target.os) {
-            (Builtin::TargetArch, Arch::Aarch64, _) => "aarch64",
-            (Builtin::TargetArch, Arch::X86_64, _) => "x86_64",
-            (Builtin::TargetArch, Arch::Wasm32, _) => "wasm32",
+            (Builtin::TargetArch, arch, _) => arch.name(),
             (.., Os::Linux) => "linux",
             (.., Os::Android) => "android",
             (.., Os::MacOs) => "macos",

@@ -35,6 +35,7 @@ mod functions;
 mod generics;
 mod indexing;
 mod iterators;
+mod jni_main;
 mod lambdas;
 mod loops;
 mod made_up;
@@ -239,6 +240,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             Form::AssignMany { targets, values } => self.assign_many(at, targets, values),
 
             Form::Run { value } => self.run(at, value, want),
+            Form::JniMain { class, source } => self.jni_main(at, class, source),
             Form::Insert { .. } => self.sequence(at, &[source], want),
 
             Form::Constant { name, ty, value, .. } => self.local_constant(source, name, ty, value),

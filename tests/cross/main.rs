@@ -1,0 +1,19 @@
+//! Builds for other systems, and runs the results where an emulator can. `make test-cross` installs what this needs.
+#![cfg(test)]
+
+// Each test binary uses only a part of these.
+#[allow(dead_code)]
+#[path = "../suite/project.rs"]
+mod project;
+#[allow(dead_code)]
+#[path = "../support/mod.rs"]
+mod support;
+
+mod android;
+mod apple;
+mod conformance;
+mod machines;
+mod stand_ins;
+mod system;
+mod web;
+mod windows;
