@@ -10,7 +10,7 @@
 //! | `//~ trap [TEXT]`    | the program aborts and names this line                 |
 //! | `// debug-only`      | it holds only at `--opt 0`                             |
 //! | `// flags: ARGS`     | more arguments for `sx`                                |
-//! | `// skip-on: A, B: WHY` | it cannot hold on these cross targets               |
+//! | `// skip-on: A: WHY` | it cannot hold on these cross targets, as `wasm, apple` |
 
 use super::process::{Outcome, finish, sx};
 use std::path::{Path, PathBuf};
@@ -40,6 +40,7 @@ pub struct Case {
     pub flags: Vec<String>,
     pub is_debug_only: bool,
     /// Names of cross targets, each with the reason.
+    #[allow(dead_code, reason = "only the cross tests skip anything")]
     pub skips: Vec<(String, String)>,
     pub markers: Vec<Marker>,
     pub status: i32,
