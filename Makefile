@@ -35,7 +35,7 @@ lint:
 	cargo clippy --workspace --all-targets --test cross --locked -- -D warnings
 	grep -rlE '^#!.*(/| )(ba)?sh$$' .ci scripts | xargs shellcheck
 	scripts/lint-python
-	npx --yes oxlint@1.98.0 --deny-warnings src tests
+	npx --yes oxlint@1.98.0 --deny-warnings backend src tests
 	cargo run --quiet --locked -- fmt --check std runtime examples
 
 install: build

@@ -41,7 +41,11 @@ fn lld_link_makes_a_program_that_runs() {
     ] {
         project.start(&format!("ln -s {} lib/{theirs}.lib", file(ours).trim())).exits(0);
     }
-    let flags = format!("/lldmingw {} {} -alternatename:__image_base__=__ImageBase", file("crt2.o"), file("libgcc.a"));
+    let flags = format!(
+        "/lldmingw {} {} -alternatename:__image_base__=__ImageBase -alternatename:_fltused=main",
+        file("crt2.o"),
+        file("libgcc.a")
+    );
     project.sx_at_home(&format!("build app.sx --target windows -L lib --lflags '{flags}'"), &[("LIB", "lib")]).exits(0);
     Machine::Wine.start(&project, "app.exe").exits(3).prints("1.500000\n");
 }
