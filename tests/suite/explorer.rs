@@ -41,7 +41,8 @@ fn the_page_works_in_a_browser() {
     let project = project();
     project.sx("explore app.sx").exits(0).prints("wrote app.html\n");
     let page = String::from_utf8(project.read("app.html")).unwrap();
-    let project = project.with("used.html", &format!("{page}<script type=module>{}</script>", include_str!("explorer.js")));
+    let project =
+        project.with("used.html", &format!("{page}<script type=module>{}</script>", include_str!("explorer.js")));
     let document = in_a_browser(&project, "used.html");
     let verdict = document.split_once("data-verdict=\"").and_then(|(_, rest)| rest.split('"').next());
     assert_eq!(verdict, Some("all is well"));

@@ -4,6 +4,8 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod c_abi;
+mod c_signatures;
 mod case_format;
 mod cli;
 mod dumps;
