@@ -96,3 +96,15 @@ fn jni_main_reaches_the_post_link_callback() {
         main :: () {}"#;
     Project::new(source).sx("build app.sx").exits(0).prints("com/example/Main: class Main {}\nOther: \n");
 }
+
+#[test]
+fn a_tail_call_on_wasm_cannot_return_a_vector() {
+    let program = |result: &str| {
+        format!(
+            "#import \"modules/std.sx\";\nspin :: () -> {result} {{ return #tail spin(); }}\nmain :: () {{ spin(); }}"
+        )
+    };
+    let build = |result| Project::new(&program(result)).sx("build app.sx --emit obj --target wasm");
+    build("Vector(4, f32)").exits(1).says("cannot return a vector").says("app.sx:2:");
+    build("[4]f32").exits(0);
+}

@@ -8,9 +8,10 @@
 //! That no argument points into the caller's frame is for `check-mutability`, which knows what pointers refer to.
 
 use crate::Context;
+use crate::machine::lower_abi::Prototype;
 use sx_ir::languages::tailed::{self, Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;
-use sx_ir::{Code, Diagnostic, Span, Type, Typed, When};
+use sx_ir::{Arch, Code, Diagnostic, Passing, Piece, Register, Span, Type, Typed, When};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
     CheckTailCalls { trees: Trees::new(tree), context, pending: None }.run()
@@ -29,6 +30,15 @@ pub(super) fn refusal(at: Span, reason: &str) -> Diagnostic {
 }
 
 impl CheckTailCalls<'_> {
+    /// LLVM returns a vector there through memory in the caller's frame, behind the back of `lower-abi`.
+    fn beyond_target(&mut self, at: Span, callee: Type) -> Option<Diagnostic> {
+        let is_vector =
+            |passing: &Passing| matches!(passing, Passing::Piece(Piece { register: Register::Vector(..), .. }));
+        let is_beyond = self.context.program.target.arch == Arch::Wasm32
+            && Prototype::of(callee, None, self.context).result.passings.iter().any(is_vector);
+        is_beyond.then(|| refusal(at, "on WebAssembly, it cannot return a vector").hint("return an array instead"))
+    }
+
     fn mismatch(&self, at: Span, callee: Type) -> Option<Diagnostic> {
         let (types, caller) =
             (&self.context.program.types, self.context.program.functions[self.trees.from.tables.instance]);
@@ -84,7 +94,8 @@ impl<'a> Translate<'a> for CheckTailCalls<'a> {
                 .related(span, "this is still pending")
                 .hint("put that in a block or a function that ends before the call, or remove `#tail`")
         });
-        let fault = unfinished.or_else(|| self.mismatch(at.span, self.trees.from.at(callee).ty));
+        let ty = self.from().at(callee).ty;
+        let fault = unfinished.or_else(|| self.mismatch(at.span, ty)).or_else(|| self.beyond_target(at.span, ty));
         self.context.diagnostics.extend(fault);
         let (callee, args) = (self.expr(callee), self.exprs(args));
         self.add(at, Expr::TailCall { callee, args })
