@@ -189,6 +189,9 @@ pub struct BuildArgs {
     /// Write LLVM IR, assembly or an object file in place of an executable
     #[arg(long, value_name = "KIND")]
     pub emit: Option<Emit>,
+    /// Make a library of the `#export` functions, with a C header beside it, in place of an executable
+    #[arg(long, value_name = "KIND")]
+    pub lib: Option<Lib>,
     #[command(flatten)]
     pub compile: CompileArgs,
     /// The C compiler or linker to link with [default: cc, or the target's own if it is installed]
@@ -232,6 +235,12 @@ pub enum Emit {
     Llvm,
     Asm,
     Obj,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Lib {
+    Static,
+    Shared,
 }
 
 impl From<Emit> for Format {

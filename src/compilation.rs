@@ -78,6 +78,14 @@ impl<'a> Compilation<'a> {
         self.compiler.include_tests();
     }
 
+    pub fn make_library(&mut self) {
+        self.compiler.make_library();
+    }
+
+    pub fn header_text(&mut self, name: &str) -> String {
+        self.compiler.header_text(name)
+    }
+
     pub fn tests(&self) -> &[sx_passes::Test] {
         self.compiler.tests()
     }

@@ -3,6 +3,7 @@
 //! No feature of sx is known here. `plan` names the symbols and splits the program into units; `codegen` and `debug`
 //! turn a unit into an LLVM module, which `machine` optimises and writes; `link` or `jit` then joins the objects.
 
+mod archive;
 mod codegen;
 mod debug;
 mod error;
@@ -28,6 +29,14 @@ use sx_ir::{Program, Reachable};
 /// The whole program as one file.
 pub fn emit(program: &Program, reachable: &Reachable, settings: &Settings, format: Format) -> Result<Vec<u8>, Error> {
     compile_unit(&Plan::new(program, reachable, settings, Destination::OneFile), 0, format)
+}
+
+/// The program as a static library. It has one object, so that only the exported symbols are global.
+pub fn static_library(program: &Program, reachable: &Reachable, settings: &Settings) -> Result<Vec<u8>, Error> {
+    let plan = Plan::new(program, reachable, settings, Destination::OneFile);
+    let mut symbols: Vec<_> = plan.exports.keys().map(|symbol| symbol.as_str()).collect();
+    symbols.sort_unstable();
+    archive::of_object(&compile_unit(&plan, 0, Format::Object)?, &symbols, &program.target)
 }
 
 /// The program as object files for `link`. Their number and bytes do not depend on the machine that builds them.

@@ -3,7 +3,7 @@
 use crate::{Opt, Settings};
 use rustc_hash::FxHashMap;
 use sx_ir::languages::native::Tree;
-use sx_ir::{Data, Foreign, GlobalVariable, Initial, Instance, Linkage, Name, Program, Reachable, Symbol};
+use sx_ir::{Data, Foreign, GlobalVariable, Initial, Instance, Linkage, Name, Program, Reachable, Role, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Destination {
@@ -28,6 +28,8 @@ pub struct Plan<'a> {
     pub names: FxHashMap<Symbol, String>,
     pub bodies: FxHashMap<Instance, &'a Tree>,
     pub exports: FxHashMap<Name, Symbol>,
+    /// Whether the program can see or change how operations on floats round, and which flags they raise.
+    pub has_strict_floats: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -42,7 +44,10 @@ impl<'a> Plan<'a> {
         let units = if may_split { split(&reachable.functions) } else { vec![&reachable.functions[..]] };
         let bodies = reachable.functions.iter().map(|tree| (tree.tables.instance, tree)).collect();
         let (names, exports) = Default::default();
-        let mut plan = Self { program, reachable, settings, destination, units, names, bodies, exports };
+        let mut roles = reachable.functions.iter().map(|tree| program.functions[tree.tables.instance].role);
+        let has_strict_floats = roles.any(|role| role == Some(Role::UseFloatEnvironment));
+        let mut plan =
+            Self { program, reachable, settings, destination, units, names, bodies, exports, has_strict_floats };
         plan.name_definitions();
         plan
     }
@@ -82,7 +87,7 @@ impl<'a> Plan<'a> {
 
     /// What the program needs from C, perhaps more than once.
     pub fn imports(&self) -> impl Iterator<Item = Foreign> {
-        let Reachable { functions, globals, data } = self.reachable;
+        let Reachable { functions, globals, data, .. } = self.reachable;
         let initial = globals.iter().filter_map(|&global| self.initial_data(&self.program.globals[global]));
         let data = initial.chain(data.iter().map(|&data| &self.program.data[data]));
         let pointed_to = data.flat_map(|data| &data.pointers).map(|(_, address)| address.base);

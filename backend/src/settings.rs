@@ -38,4 +38,6 @@ pub struct LinkSettings {
     /// A C compiler or a linker, to use in place of the one that would be found.
     pub linker: Option<PathBuf>,
     pub sysroot: Option<PathBuf>,
+    /// Whether to make a shared library in place of an executable.
+    pub is_shared: bool,
 }

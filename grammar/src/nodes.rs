@@ -88,8 +88,8 @@ fn only_introduces(rule: Rule) -> bool {
     matches!(
         rule,
         CASE | CAST | CATCH | CLOSURE | DEFER | ELSE | ENUM | ERROR | FOR | FOREIGN | FORMAT | IF | IMPL | IMPORT
-            | INSERT | JNI_MAIN | LIBRARY | ONFAIL | PROTOCOL | KEYWORD_PUSH | RAISE | RETURN | RUN | STRUCT | TEST
-            | THEN | UFCS | UNION | USING | WHILE
+            | EXPORT | INSERT | JNI_MAIN | LIBRARY | ONFAIL | PROTOCOL | KEYWORD_PUSH | RAISE | RETURN | RUN | STRUCT
+            | TEST | THEN | UFCS | UNION | USING | WHILE
     )
 }
 

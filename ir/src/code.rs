@@ -101,6 +101,7 @@ codes! {
     E0702 MissingLibrary,
     E0703 MissingSymbol,
     E0704 BuildFailed,
+    E0705 BadExport,
 
     W0001 NeverErrors,
     W0002 NameClash,

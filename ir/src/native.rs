@@ -2,7 +2,7 @@
 
 use crate::languages::native;
 use crate::print::show_by_display;
-use crate::{DataId, Global, Layout, Scalar, Symbol, ValueKind};
+use crate::{DataId, Global, Instance, Layout, Scalar, Symbol, ValueKind};
 use std::fmt;
 
 /// Everything that a program defines. Foreign functions and globals are declared where they are mentioned.
@@ -12,6 +12,8 @@ pub struct Reachable {
     pub functions: Vec<native::Tree>,
     pub globals: Vec<Global>,
     pub data: Vec<DataId>,
+    /// In a library, the function to run when it is loaded.
+    pub constructor: Option<Instance>,
 }
 
 impl native::Tree {

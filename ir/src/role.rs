@@ -6,6 +6,8 @@ crate::operators::operators! {
         Entry = "entry",
         /// The entry point under `sx test`. Its last argument is the number of the test to run.
         TestEntry = "test_entry",
+        /// `()`: what the system's loader runs before anything in a library is called.
+        LibraryEntry = "library_entry",
 
         /// `(what: string, site: string) -> noreturn`. Every trap ends here; the interpreter takes it over.
         Abort = "abort_with",
@@ -37,6 +39,8 @@ crate::operators::operators! {
         FromCString = "from_c_string",
         /// `(writer: *Writer, value: $T)`
         WriteValue = "write_value",
+        /// `(writer: *Writer, value: $T, style: Style)`: a value under a format specifier.
+        WriteStyled = "write_styled",
         /// `(value: Any, $T: Type, site: string) -> T`: `xx` out of an `Any`.
         Unbox = "unbox",
 
@@ -59,6 +63,12 @@ crate::operators::operators! {
         BuildGet = "build_get",
         /// `(callback: () -> bool)`: what to run after linking.
         BuildOnLink = "build_on_link",
+
+        /// `()`: called before a thread is started. The interpreter refuses it.
+        UseThreads = "use_threads",
+        /// `()`: called before the floating-point environment is touched. The interpreter refuses it, and in a program
+        /// that reaches it every operation on floats stays as and where it is written.
+        UseFloatEnvironment = "use_float_environment",
 
         /// `protocol(Target: Type) { convert :: () -> Target; }`
         Into = "Into",

@@ -74,6 +74,8 @@ pub struct Marks {
     pub is_builtin: bool,
     /// `#thread_local`
     pub is_thread_local: bool,
+    /// The C symbol that `#export` gives a function; `Name::EMPTY` for none.
+    pub export: Name,
 }
 
 /// On which ways out of its block a cleanup body runs.
@@ -130,6 +132,9 @@ impl<T> Show<T> for Marks {
         let marks =
             [(self.is_private, "#private "), (self.is_builtin, "#builtin "), (self.is_thread_local, "#thread_local ")];
         marks.into_iter().filter(|&(is_set, _)| is_set).for_each(|(_, text)| printer.write(text));
+        if self.export != Name::EMPTY {
+            printer.write(&format!("#export \"{}\" ", self.export));
+        }
     }
 }
 

@@ -39,6 +39,7 @@ pub struct Compiler<'h> {
     /// `None` where tests are left out.
     pub(crate) tests: Option<Vec<Test>>,
     pub(crate) index: Option<Index>,
+    pub(crate) is_library: bool,
     /// The index of the last pass that anybody wants.
     last_pass: usize,
 }
@@ -59,6 +60,7 @@ impl<'h> Compiler<'h> {
             error_sets: None,
             tests: None,
             index: None,
+            is_library: false,
             last_pass: usize::MAX,
         }
     }
@@ -99,6 +101,7 @@ impl<'h> Compiler<'h> {
                     Task::Impl(id) => self.check_impl(id),
                     Task::Run(module, node) => self.run_top_level(module, node),
                     Task::Test(module, node) => self.check_test(module, node),
+                    Task::Export(def) => self.check_export(def),
                 }
             }
             if !self.refresh_late_functions() {

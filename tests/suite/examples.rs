@@ -1,6 +1,7 @@
 //! The programs in `examples/`, given real input. `tests/spec.rs` runs them without any.
 
 use crate::project::Project;
+use crate::support::process::finish;
 
 #[test]
 fn calc_takes_a_line_from_each_argument() {
@@ -27,4 +28,38 @@ fn patch_applies_what_diff_prints() {
         }
     }
     project.start("./app old absent").exits(2).says("cannot read absent");
+}
+
+#[test]
+fn words_ranks_by_count_and_then_by_spelling() {
+    let project = Project::new(include_str!("../../examples/words.sx"));
+    let text = "The cat's café; the 'dog'\r\nTHE café, a";
+    let counted = finish(&mut project.command("run app.sx -- 3"), text).unwrap();
+    counted.exits(0).prints("      3  37.5%  the\n      2  25.0%  café\n      1  12.5%  a\n8 words, 5 different\n");
+    project.sx("run app.sx -- many").exits(2).says("usage");
+}
+
+#[test]
+fn json_indents_as_python_does() {
+    let project = Project::new(include_str!("../../examples/json.sx"));
+    let print = |input: &str| finish(&mut project.command("run app.sx"), input).unwrap();
+    let text = r#" {"a":[1,-2.5,{"b":null,"":[]},{ }],"c\"\u00e9":true, "d" : [[false]] }"#;
+    let project_with_text = Project::new("").with("text.json", text);
+    print(text).exits(0).prints(&project_with_text.start("python3 -m json.tool --indent 2 text.json").exits(0).stdout);
+    print("[1,\n 2 3]").exits(1).prints("").says("line 2, column 4: expected `,` or `]`");
+    for broken in ["[1,]", "{1:2}", "\"open", "01", "1.", "1-2", "\"\\x\"", &"[".repeat(100_000)] {
+        print(broken).exits(1).says("expected");
+    }
+}
+
+#[test]
+fn rays_draws_one_picture_with_any_number_of_threads() {
+    let project = Project::new(include_str!("../../examples/rays.sx"));
+    project.sx("build app.sx --opt 2").exits(0);
+    project.start("./app one.ppm 64 1").exits(0);
+    project.start("./app five.ppm 64 5").exits(0);
+    let picture = project.read("one.ppm");
+    assert_eq!(picture.strip_prefix(b"P6\n64 36\n255\n").map(<[u8]>::len), Some(3 * 64 * 36));
+    assert!(picture == project.read("five.ppm"));
+    project.start("./app absent/picture.ppm 8").exits(1).says("cannot write");
 }

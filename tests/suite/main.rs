@@ -5,6 +5,7 @@
 mod support;
 
 mod c_abi;
+mod c_libraries;
 mod c_signatures;
 mod case_format;
 mod cli;
@@ -19,5 +20,6 @@ mod linking;
 mod passes;
 mod progress;
 mod project;
+mod standard_library;
 mod targets;
 mod test_runner;

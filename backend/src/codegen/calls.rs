@@ -32,6 +32,7 @@ impl<'ctx> Function<'_, '_, 'ctx> {
         {
             call.add_attribute(AttributeLoc::Function, self.unit.attribute(name, 0));
         }
+        self.keep_strict(call);
         if let [only] = *results {
             return self.receive(only, returned(call)?);
         }

@@ -49,8 +49,8 @@ impl<'ctx> Function<'_, '_, 'ctx> {
                 if op == MachineOp::FloatRemainder {
                     self.isolate()?;
                 }
-                let result = builder.build_binop(opcode(op), self.value(left)?, self.value(right)?, "")?;
-                self.define(dest, result);
+                let (left, right) = (self.value(left)?, self.value(right)?);
+                self.define(dest, self.arithmetic(op, left, right)?);
             }
             Inst::Compare { dest, test, left, right } => {
                 let result = self.compare(test, left, right)?;
@@ -69,8 +69,7 @@ impl<'ctx> Function<'_, '_, 'ctx> {
                 self.isolate()?;
                 let (ty, align) = (self.unit.vector_type(lane, count), Align(1));
                 let (target, left, right) = (self.pointer(target)?, self.pointer(left)?, self.pointer(right)?);
-                let result =
-                    builder.build_binop(opcode(op), self.load(ty, left, align)?, self.load(ty, right, align)?, "")?;
+                let result = self.arithmetic(op, self.load(ty, left, align)?, self.load(ty, right, align)?)?;
                 self.store(target, result, align)?;
             }
             Inst::Intrinsic { dest, op, args } => self.intrinsic(dest, op, &self.tree[args])?,
@@ -115,8 +114,21 @@ impl<'ctx> Function<'_, '_, 'ctx> {
         Ok(unsafe { self.builder.build_in_bounds_gep(ty, base, &[index], "") }?)
     }
 
+    fn arithmetic(
+        &self,
+        op: MachineOp,
+        left: BasicValueEnum<'ctx>,
+        right: BasicValueEnum<'ctx>,
+    ) -> Result<BasicValueEnum<'ctx>> {
+        let plain = || Ok(self.builder.build_binop(opcode(op), left, right, "")?);
+        self.strict_arithmetic(op, left, right).unwrap_or_else(plain)
+    }
+
     fn compare(&mut self, test: Test, left: Value, right: Value) -> Result<IntValue<'ctx>> {
         let (builder, left, right) = (self.builder, self.stored_value(left)?, self.stored_value(right)?);
+        if let Some(outcome) = self.strict_comparison(test, left, right) {
+            return Ok(outcome?.into_int_value());
+        }
         let float = |test| builder.build_float_compare(test, left.into_float_value(), right.into_float_value(), "");
         let int = |test| match left {
             BasicValueEnum::PointerValue(left) => builder.build_int_compare(test, left, right.into_pointer_value(), ""),
@@ -163,7 +175,7 @@ impl<'ctx> Function<'_, '_, 'ctx> {
             CastOp::PointerToInt => (Opcode::PtrToInt, value),
             CastOp::IntToPointer => (Opcode::IntToPtr, value),
         };
-        Ok(builder.build_cast(opcode, value, ty, "")?)
+        self.strict_cast(opcode, value, ty).unwrap_or_else(|| Ok(builder.build_cast(opcode, value, ty, "")?))
     }
 
     fn intrinsic(&mut self, dest: Option<Dest>, op: Intrinsic, args: &[Value]) -> Result<()> {
@@ -186,7 +198,8 @@ impl<'ctx> Function<'_, '_, 'ctx> {
         };
         let Some(dest) = dest else { return Ok(()) };
         let args = args.iter().map(|&arg| self.value(arg)).collect::<Result<Vec<_>>>()?;
-        self.define(dest, self.call_intrinsic(name, &[self.unit.scalar_type(self.scalar(dest.0))], &args)?);
+        let plain = || self.call_intrinsic(name, &[self.unit.scalar_type(self.scalar(dest.0))], &args);
+        self.define(dest, self.strict_function(op, &args).unwrap_or_else(plain)?);
         Ok(())
     }
 

@@ -9,6 +9,7 @@ mod control;
 mod data;
 mod function;
 mod instructions;
+mod strict_floats;
 mod symbols;
 mod thread_locals;
 
@@ -44,6 +45,7 @@ pub fn define_unit<'ctx>(context: &'ctx Context, module: &Module<'ctx>, plan: &P
     functions.iter().for_each(|tree| unit.import_callees(tree));
     if index == 0 {
         unit.define_data()?;
+        plan.reachable.constructor.into_iter().try_for_each(|function| unit.run_on_load(function))?;
     }
     functions.iter().try_for_each(|tree| function::define(&mut unit, tree))?;
     if let Some(debug) = unit.debug {

@@ -4,11 +4,11 @@ use super::abi::passings;
 use super::{Result, Unit};
 use crate::Error;
 use crate::plan::Destination;
-use inkwell::GlobalVisibility;
 use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage as Visibility;
 use inkwell::types::FunctionType;
 use inkwell::values::{AsValueRef, FunctionValue, GlobalValue};
+use inkwell::{DLLStorageClass, GlobalVisibility};
 use sx_ir::languages::native::{Inst, Operand, Tree};
 use sx_ir::{Arch, Instance, Linkage, Name, Os, Passing, Symbol, Type, ValueKind};
 
@@ -52,8 +52,24 @@ impl<'ctx> Unit<'_, 'ctx> {
         match self.plan.linkage(symbol) {
             Linkage::Internal if self.plan.units.len() == 1 => value.set_linkage(Visibility::Internal),
             Linkage::Internal => value.set_visibility(GlobalVisibility::Hidden),
+            Linkage::Export(_) if self.plan.settings.is_shared && self.plan.program.target.os == Os::Windows => {
+                value.set_dll_storage_class(DLLStorageClass::Export);
+            }
             Linkage::Export(_) | Linkage::Foreign(_) => {}
         }
+    }
+
+    /// Has the loader call `function`, ahead of the constructors of C and C++ code that may use the library.
+    pub(super) fn run_on_load(&mut self, function: Instance) -> Result<()> {
+        let priority = self.context.i32_type().const_int(EARLIEST_CONSTRUCTOR, false);
+        let function = self.symbol(Symbol::Function(function))?.as_pointer_value();
+        let fields = [priority.into(), function.into(), self.pointer_type().const_null().into()];
+        let entry = self.context.const_struct(&fields, false);
+        let entries = entry.get_type().const_array(&[entry]);
+        let list = self.module.add_global(entries.get_type(), None, "llvm.global_ctors");
+        list.set_linkage(Visibility::Appending);
+        list.set_initializer(&entries);
+        Ok(())
     }
 
     /// Declares the C functions that `tree` calls with the types of those calls, before any is met as a mere address.
@@ -127,6 +143,9 @@ impl<'ctx> Unit<'_, 'ctx> {
         };
         let target = &self.plan.program.target;
         flag("nounwind", 0);
+        if self.plan.has_strict_floats {
+            flag("strictfp", 0);
+        }
         if self.never_returns(instance) {
             flag("noreturn", 0);
             // The runtime's are traps, but the program's own may be its main loop.
@@ -153,3 +172,6 @@ impl<'ctx> Unit<'_, 'ctx> {
 
 /// Unwind tables that hold at every instruction, as profilers need.
 const ASYNCHRONOUS_TABLES: u64 = 2;
+
+/// Lower priorities belong to the C library.
+const EARLIEST_CONSTRUCTOR: u64 = 101;

@@ -64,6 +64,14 @@ impl Job<'_> {
         }
         if self.target.os == Os::Android {
             command.args(["-shared", "-z", ANDROID_PAGES, "-z", "defs", "-Xlinker"]).arg(self.soname());
+        } else if self.settings.is_shared {
+            command.arg("-shared");
+            if self.target.is_apple() {
+                command.args(["-Xlinker", "-install_name", "-Xlinker"]).arg(self.install_name());
+            } else if self.target.os != Os::Windows {
+                // A missing symbol is then an error now, as for an executable.
+                command.args(["-z", "defs"]);
+            }
         }
         if let Some(sysroot) = &self.settings.sysroot {
             command.arg("--sysroot").arg(sysroot);
@@ -108,6 +116,7 @@ impl Job<'_> {
 
     fn for_microsoft(&self, command: &mut Command) {
         command.args(["-nologo", "-subsystem:console", "-Brepro"]).arg(format!("-stack:{STACK_SIZE}"));
+        command.args(self.settings.is_shared.then_some("-dll"));
         // These supply the POSIX names and `printf`, which Microsoft's headers would otherwise see to.
         command.args(["libcmt", "oldnames", "legacy_stdio_definitions"].map(|name| format!("-defaultlib:{name}")));
         command.arg(joined("-out:", self.output)).args(&self.objects);
@@ -130,6 +139,9 @@ impl Job<'_> {
         let arch = if self.target.arch == Arch::Aarch64 { "arm64" } else { "x86_64" };
         let (platform, version) = (self.apple_platform(["macos", "ios", "ios-simulator"]), self.target.os_version());
         command.args(["-arch", arch, "-platform_version", platform, &version, &version, "-lSystem"]);
+        if self.settings.is_shared {
+            command.args(["-dylib", "-install_name"]).arg(self.install_name());
+        }
         if self.target.os == Os::Ios {
             command.args(["-rpath", "@executable_path/Frameworks"]);
         }
@@ -187,6 +199,10 @@ impl Job<'_> {
             Os::Ios => device,
             _ => mac,
         }
+    }
+
+    fn install_name(&self) -> OsString {
+        joined("@rpath/", self.output.file_name().unwrap_or_default())
     }
 
     fn soname(&self) -> OsString {

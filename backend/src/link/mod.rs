@@ -1,5 +1,5 @@
-//! Makes an executable of object files. `discovery` finds the target's linker, `dialects` words the command for it,
-//! and `failures` runs it.
+//! Makes an executable or a shared library of object files. `discovery` finds the target's linker, `dialects` words the
+//! command for it, and `failures` runs it.
 
 mod dialects;
 mod discovery;

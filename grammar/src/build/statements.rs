@@ -4,7 +4,7 @@ use super::{Builder, Level};
 use crate::nodes::{Node, Nodes, Rule};
 use sx_ir::languages::parsed::{Element, Expr, ExprId};
 use sx_ir::tree::{List, Scratch};
-use sx_ir::{BinaryOp, Clause, Code, Diagnostic, Ident, Marks};
+use sx_ir::{BinaryOp, Clause, Code, Diagnostic, Ident, Marks, Name};
 
 impl Builder<'_> {
     pub(super) fn statements(&mut self, nodes: Nodes, level: Level) -> Scratch<ExprId> {
@@ -106,15 +106,25 @@ impl Builder<'_> {
     }
 
     fn marked(&mut self, node: Node) -> ExprId {
-        let (mut children, mut marks) = (node.children, Marks::default());
-        while let Some(mark) = children.eat(Rule::mark) {
+        let (mut children, mut marks, mut export) = (node.children, Marks::default(), None);
+        while let Some(mark) = children.eat(Rule::mark).or_else(|| children.eat(Rule::export)) {
             match self.text(mark) {
+                _ if mark.rule == Rule::export => export = Some(mark),
                 "#private" => marks.is_private = true,
                 "#builtin" => marks.is_builtin = true,
                 _ => marks.is_thread_local = true,
             }
         }
-        let declaration = self.declaration(children.required(), marks);
+        let declared = children.required();
+        if let Some(export) = export.filter(|_| matches!(declared.rule, Rule::declaration | Rule::import)) {
+            let symbol = export.children.only().unwrap_or_else(|| declared.children.first());
+            marks.export = Name::new(self.text(symbol).trim_matches('"'));
+            if marks.export == Name::EMPTY || declared.rule == Rule::import {
+                let title = "`#export` takes a function, as in `#export \"c_symbol\" name :: () { … }`";
+                return self.fault(Diagnostic::new(Code::BadExport, self.token(export.start).0, title));
+            }
+        }
+        let declaration = self.declaration(declared, marks);
         if marks.is_thread_local && !matches!(self.tree[declaration], Expr::Variable { .. }) {
             let title = "only a variable can be `#thread_local`";
             return self.fault(Diagnostic::new(Code::Misplaced, self.token(node.start).0, title));

@@ -62,6 +62,11 @@ impl Run<'_> {
         self.fail(diagnostic)
     }
 
+    pub fn run_time_only(&mut self, action: &str) -> Failure {
+        let diagnostic = Diagnostic::new(Code::NotConstant, self.here(), format!("compile-time code cannot {action}"));
+        self.fail(diagnostic.hint("do this when the program runs"))
+    }
+
     fn limit(&mut self, title: String, hint: String) -> Failure {
         let diagnostic = Diagnostic::new(Code::ComptimeLimit, self.here(), title).hint(hint);
         self.fail(diagnostic)

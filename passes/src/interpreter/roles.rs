@@ -26,6 +26,8 @@ impl<'a> Run<'a> {
             Role::BuildCount => |run, args| Ok(run.build_list(args[0])?.len() as u64),
             Role::BuildGet => Self::build_get,
             Role::BuildOnLink => Self::build_on_link,
+            Role::UseThreads => |run, _| Err(run.run_time_only("start a thread")),
+            Role::UseFloatEnvironment => |run, _| Err(run.run_time_only("use the floating-point environment")),
             _ => return None,
         })
     }

@@ -10,6 +10,8 @@ impl Compiler<'_> {
     /// Gives the lowering passes the runtime's functions. Their bodies wait until something reaches them.
     pub(crate) fn prepare_runtime(&mut self) {
         let mut roles: Vec<_> = self.items.roles.iter().map(|(&role, &def)| (def, role)).collect();
+        // Its signature is in a file that only programs with format specifiers need.
+        roles.retain(|&(_, role)| role != Role::WriteStyled);
         roles.sort_by_key(|&(def, _)| def);
         for (def, role) in roles {
             match self.def_value(def) {

@@ -64,6 +64,7 @@ pub enum Task {
     /// A top-level `#run` or `#jni_main`.
     Run(ModuleId, linked::ExprId),
     Test(ModuleId, linked::ExprId),
+    Export(DefId),
 }
 
 #[derive(Default)]
@@ -92,6 +93,10 @@ pub struct Items {
     /// Adapters between function types, by the function (none for one known only at run time), its type and theirs.
     pub adapters: FxHashMap<(Option<Const>, Type, Type), Instance>,
     pub late: LateFunctions,
+    /// The names of the parameters whose default is `#caller`.
+    pub place_parameters: rustc_hash::FxHashSet<Span>,
+    /// The functions marked `#export`, by their C symbols.
+    pub exports: indexmap::IndexMap<Name, super::exports::Export, rustc_hash::FxBuildHasher>,
     /// The function that runs every start-up initialiser, whose body is built last of all.
     pub start_up: Option<Instance>,
     /// The results of `#run`s and of calls that give a type, and the types written out in place.

@@ -207,6 +207,9 @@ impl Compiler<'_> {
         if let Err(earlier) = self.modules.declare(module, declared) {
             self.report_duplicate(name, earlier.name.span);
         }
+        if marks.export != sx_ir::Name::EMPTY {
+            self.items.tasks.push_back(Task::Export(def));
+        }
         if marks.is_builtin {
             match Role::spelled(name.name.as_str()).filter(|_| self.modules.table[module].place.is_library()) {
                 Some(role) => _ = self.items.roles.insert(role, def),

@@ -9,6 +9,7 @@ mod constants;
 mod cycles;
 mod entry;
 mod evaluation;
+mod exports;
 mod globals;
 mod impls;
 mod instances;

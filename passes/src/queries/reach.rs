@@ -17,21 +17,15 @@ struct Reached {
 
 impl Compiler<'_> {
     pub(crate) fn reach_all(&mut self) -> Option<Reachable> {
-        if self.tests.is_none() && self.check_main().is_none() {
-            let file = self.context.program.module_names[self.root];
-            let title = format!("`{file}` has no `main`; add `main :: () {{ … }}` as the place where it starts");
-            self.context.report(Diagnostic::new(Code::BadMain, Span::NONE, title));
-            return None;
-        }
-        let entry = *self.context.runtime.get(&if self.tests.is_some() { Role::TestEntry } else { Role::Entry })?;
-        self.context.program.functions[entry].linkage = Linkage::Export(Name::new("main"));
+        let entry = self.entry_point()?;
 
         // The user's start-up initialisers run for their effects, whether or not anything reads the global.
         let program = &self.context.program;
         let runs_anyway = |global: &sx_ir::GlobalVariable| {
             matches!(global.initial, Initial::AtStartUp(_)) && program.sources.is_users(global.span)
         };
-        let mut roots = vec![Symbol::Function(entry)];
+        let mut roots: Vec<_> =
+            self.items.exports.values().map(|export| export.entry).chain([entry]).map(Symbol::Function).collect();
         roots
             .extend(program.globals.iter().filter(|(_, global)| runs_anyway(global)).map(|(id, _)| Symbol::Global(id)));
         let mut reached = Reached::default();
@@ -50,7 +44,31 @@ impl Compiler<'_> {
             symbols().filter_map(|symbol| if let Symbol::Global(global) = symbol { Some(global) } else { None });
         let data = symbols().filter_map(|symbol| if let Symbol::Data(data) = symbol { Some(data) } else { None });
         let (globals, data) = (globals.filter(is_ours).collect(), data.collect());
-        Some(Reachable { globals, data, functions: reached.functions.into_values().collect() })
+        let constructor = self.is_library.then_some(entry);
+        Some(Reachable { globals, data, constructor, functions: reached.functions.into_values().collect() })
+    }
+
+    /// The runtime's function that runs first.
+    fn entry_point(&mut self) -> Option<Instance> {
+        let file = self.context.program.module_names[self.root];
+        let (code, title) = if self.is_library {
+            if !self.items.exports.is_empty() {
+                return self.context.runtime.get(&Role::LibraryEntry).copied();
+            }
+            (Code::BadExport, format!("`{file}` exports nothing; put `#export` before each function that C is to call"))
+        } else if self.tests.is_none() && self.check_main().is_none() {
+            let advice = match self.items.exports.is_empty() {
+                true => "add `main :: () { … }` as the place where it starts",
+                false => "make a library of it with `sx build --lib static` or `--lib shared`",
+            };
+            (Code::BadMain, format!("`{file}` has no `main`; {advice}"))
+        } else {
+            let entry = *self.context.runtime.get(&if self.tests.is_some() { Role::TestEntry } else { Role::Entry })?;
+            self.context.program.functions[entry].linkage = Linkage::Export(Name::new("main"));
+            return Some(entry);
+        };
+        self.context.report(Diagnostic::new(code, Span::NONE, title));
+        None
     }
 
     fn reach(&mut self, mut waiting: Vec<Symbol>, reached: &mut Reached) -> Option<()> {

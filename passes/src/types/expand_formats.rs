@@ -34,13 +34,14 @@ impl<'a> Translate<'a> for ExpandFormats<'a> {
         let mut writes = Vec::new();
         for piece in &self.from()[pieces] {
             let value = self.expr(piece.value);
-            writes.push((piece.writer, self.snapshot(&mut steps, value)));
+            writes.push((piece, self.snapshot(&mut steps, value)));
         }
 
         let writer = self.writer(&mut steps, at, open);
         steps.push(self.call_function(at, open, &[writer]));
-        for (write, value) in writes {
-            steps.push(self.call_function(at, write, &[writer, value]));
+        for (piece, value) in writes {
+            let args: Vec<_> = [writer, value].into_iter().chain(piece.style.map(|style| self.expr(style))).collect();
+            steps.push(self.call_function(at, piece.writer, &args));
         }
         let result = self.call_function(at, close, &[writer]);
         self.block(at, steps, result)

@@ -183,6 +183,11 @@ impl Infer<'_, '_> {
             let rest = args.items.get(position..).unwrap_or_default();
             match (&param.kind, args.given(position), param.default.zip(defaults)) {
                 (ParamKind::Comptime, ..) | (ParamKind::Plain | ParamKind::NoEscape, None, None) => {}
+                (_, Some(argument), Some(_))
+                    if args.written_order.is_empty() && self.is_stray_place(param, argument) =>
+                {
+                    nodes.push(self.refuse_stray_place(param, argument))
+                }
                 (ParamKind::Plain | ParamKind::NoEscape, Some(argument), _) => {
                     nodes.push(self.pass_to(param, argument, position == 0 && args.has_receiver))
                 }
@@ -209,6 +214,23 @@ impl Infer<'_, '_> {
         }
         self.keep_written_order(args, &positions, &mut nodes);
         nodes
+    }
+
+    /// Whether `param` defaults to `#caller` and is given anything but such a parameter, as by `panic("{}", x)`.
+    fn is_stray_place(&self, param: &Parameter, argument: Argument) -> bool {
+        let places = &self.compiler.items.place_parameters;
+        places.contains(&param.name.span)
+            && !matches!(argument, Argument::Source(source)
+                if matches!(self.source(source), Form::Local { binder } if places.contains(&binder.0.span)))
+    }
+
+    fn refuse_stray_place(&mut self, param: &Parameter, argument: Argument) -> ExprId {
+        let diagnostic =
+            Diagnostic::new(Code::BadArguments, self.argument_span(argument), "this is one argument too many")
+                .label(format!("it would be taken for `{}`, the place of the call", param.name))
+                .hint("to put values into a message, use `format(\"… {}\", value)`")
+                .hint(format!("to give another place on purpose, write `{} = …`", param.name));
+        self.fail(diagnostic)
     }
 
     fn pass_to(&mut self, param: &Parameter, argument: Argument, is_receiver: bool) -> ExprId {

@@ -46,6 +46,8 @@ builtins! {
     FieldOf "field_of" 2,
     VariantTag "variant_tag" 2,
     TagOf "tag_of" 1,
+    HasMethod "has_method" 2,
+    HasOwnEquality "has_own_equality" 1,
     ElementOf "element_of" 1,
     PayloadOf "payload_of" 2,
     EnvironmentOf "environment_of" 1,
@@ -87,6 +89,11 @@ impl Infer<'_, '_> {
             }
             Builtin::FieldOf => self.field_of(at, args[0], args[1]),
             Builtin::TagOf => self.tag_of(at, args[0]),
+            Builtin::HasMethod => self.type_has_method(at, args[0], args[1]),
+            Builtin::HasOwnEquality => self.type_argument(args[0]).map(|ty| {
+                let answer = self.is_declared_type(ty) && self.compares_by_impl(at, ty, sx_ir::Role::Eq);
+                self.constant(at, Type::BOOL, Const::bool(answer))
+            }),
             Builtin::PayloadOf => {
                 let value = self.pass(args[0], Type::ANY, Span::NONE, false);
                 self.type_argument(args[1]).map(|ty| self.converted(Conversion::Unbox, value, ty))
@@ -122,6 +129,14 @@ impl Infer<'_, '_> {
 
     pub(super) fn type_argument(&mut self, argument: Argument) -> Option<Type> {
         self.constant_argument(argument, Type::TYPE)?.as_type()
+    }
+
+    fn type_has_method(&mut self, at: Span, ty: Argument, name: Argument) -> Option<ExprId> {
+        let (ty, name) = (self.type_argument(ty)?, self.constant_argument(name, Type::STRING)?.as_string()?);
+        let pointer = self.types_mut().pointer(ty);
+        let receiver = self.constant(at, pointer, Const::ZERO);
+        let answer = self.has_method(at, receiver, sx_ir::Ident { name: Name::new(&name.to_text()), span: at });
+        Some(self.constant(at, Type::BOOL, Const::bool(answer)))
     }
 
     fn test_at(&mut self, at: Span, position: Argument) -> Option<ExprId> {

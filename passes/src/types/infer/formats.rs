@@ -1,44 +1,12 @@
 //! Calls of `print` and its kin with a constant format, which is checked and taken apart here.
 
 use super::arguments::{Argument, Arguments};
+use super::placeholders::{Placeholder, Segment, Specifier, Subject, malformed_specifier, segments};
 use super::{Infer, Reason, Want};
 use crate::queries::{Entity, Fragment};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId, Piece};
 use sx_ir::{Bytes, Code, Const, Diagnostic, Ident, Instance, Known, Name, Role, Span, Type, TypeKind};
-
-#[derive(PartialEq, Debug)]
-enum Segment<'a> {
-    Text(Vec<u8>),
-    /// `{}`
-    Next,
-    /// `{name}` or `{name.field}`
-    Named(&'a str),
-}
-
-fn segments(mut format: &[u8]) -> Vec<Segment<'_>> {
-    let (mut found, mut text) = (Vec::new(), Vec::new());
-    while let Some((&first, rest)) = format.split_first() {
-        let is_name = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.');
-        let (inside, after) =
-            rest.split_at(if first == b'{' { rest.iter().take_while(|byte| is_name(byte)).count() } else { 0 });
-        let path = str::from_utf8(inside).unwrap_or_default();
-        let is_path = !path.starts_with(|c: char| c.is_ascii_digit()) && path.split('.').all(|word| !word.is_empty());
-        if first == b'{' && after.first() == Some(&b'}') && (path.is_empty() || is_path) {
-            found.extend([
-                Segment::Text(std::mem::take(&mut text)),
-                if path.is_empty() { Segment::Next } else { Segment::Named(path) },
-            ]);
-            format = &after[1..];
-        } else {
-            text.push(first);
-            format = &rest[usize::from(matches!(first, b'{' | b'}') && rest.first() == Some(&first))..];
-        }
-    }
-    found.push(Segment::Text(text));
-    found.retain(|segment| *segment != Segment::Text(Vec::new()));
-    found
-}
 
 impl Infer<'_, '_> {
     /// `None` unless `function` is marked `#format` and the format is a constant. Its body then does the work.
@@ -49,8 +17,15 @@ impl Infer<'_, '_> {
         *first = Argument::Node(format);
         let text = self.known(format).and_then(Const::as_string).filter(|_| args.spread.is_none())?;
         let segments = segments(text.as_slice());
-        let (wanted, given) =
-            (segments.iter().filter(|segment| **segment == Segment::Next).count(), args.items.len() - 1);
+        let takes_argument = |segment: &&Segment| matches!(segment, Segment::Value(Placeholder { path: "", .. }));
+        let (wanted, given) = (segments.iter().filter(takes_argument).count(), args.items.len() - 1);
+        if let Some(written) = malformed_specifier(&segments).filter(|_| wanted < given) {
+            let title = format!("`{written}` is not a format specifier");
+            let place = self.within_format(self.span(format), written).unwrap_or(self.span(format));
+            let diagnostic = Diagnostic::new(Code::BadFormat, place, title);
+            self.report(diagnostic.hint(format!("its parts go in this order: `{{:{}}}`", Specifier::SYNTAX)));
+            return Some(self.abandon(at, args));
+        }
         if wanted != given {
             let title = format!(
                 "this format has {wanted} `{{}}`, but {given} {} given",
@@ -64,18 +39,24 @@ impl Infer<'_, '_> {
             return Some(self.abandon(at, args));
         }
         let mut rest = args.items[1..].iter();
-        let mut unread = self.span(format);
+        let format = self.span(format);
+        let mut unread = format;
         let piece = |segment| {
-            let value = match segment {
-                Segment::Text(text) => self.string(self.span(format), Bytes::new(text)),
-                Segment::Named(path) => self.placeholder(self.span(format), &mut unread, path),
-                Segment::Next => {
-                    let argument = *rest.next()?;
-                    let needs_type = matches!(argument, Argument::Source(source) if self.is_cast_expression(source));
-                    self.argument_value(argument, if needs_type { Want::Hint(Type::S64) } else { Want::Any })
-                }
+            let placeholder = match segment {
+                Segment::Text(text) => return self.text_piece(format, &text),
+                Segment::Value(placeholder) => placeholder,
             };
-            self.piece(value)
+            if self.is_mere_text(placeholder) {
+                return self.text_piece(format, placeholder.written.as_bytes());
+            }
+            let place = self.within_format(unread, placeholder.written);
+            unread.start = place.map_or(unread.start, |place| place.end);
+            let value = match placeholder.path {
+                "" => self.format_argument(*rest.next()?),
+                path => self.named_value(format, place, path),
+            };
+            let place = place.unwrap_or(format);
+            self.piece(value, placeholder.specifier.map(|specifier| (place, placeholder.written, specifier)))
         };
         let pieces: Vec<_> = segments.into_iter().map(piece).collect();
         let [open, close] = [open, close].map(|hook| self.hook(&function.env.at(hook)));
@@ -112,11 +93,28 @@ impl Infer<'_, '_> {
         Some((instance, header.result))
     }
 
-    /// The variable or field that `{path}` names, in the part `unread` of the format at `format`.
-    fn placeholder(&mut self, format: Span, unread: &mut Span, path: &str) -> ExprId {
-        let offset = self.text(*unread).find(&format!("{{{path}}}")).map(|offset| unread.start + offset as u32 + 1);
-        unread.start = offset.unwrap_or(unread.start);
-        let mut start = offset;
+    fn format_argument(&mut self, argument: Argument) -> ExprId {
+        let needs_type = matches!(argument, Argument::Source(source) if self.is_cast_expression(source));
+        self.argument_value(argument, if needs_type { Want::Hint(Type::S64) } else { Want::Any })
+    }
+
+    /// `Point{x:1}` has the shape of a placeholder, but is taken for one only where there is an `x`.
+    fn is_mere_text(&mut self, Placeholder { path, written, .. }: Placeholder) -> bool {
+        let is_word = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let name = Ident { name: Name::new(path), span: Span::NONE };
+        written[1..written.len() - 1].split_once(':').is_some_and(|(before, after)| is_word(before) && is_word(after))
+            && self.find(name, self.env.scope, Want::Any).is_none()
+    }
+
+    /// Where `written` first stands in this part of a format, if the format is spelled out there.
+    fn within_format(&self, part: Span, written: &str) -> Option<Span> {
+        let start = part.start + self.text(part).find(written)? as u32;
+        Some(Span { start, end: start + written.len() as u32 })
+    }
+
+    /// The variable or field that `path` names, in the placeholder at `place` of the format at `format`.
+    fn named_value(&mut self, format: Span, place: Option<Span>, path: &str) -> ExprId {
+        let mut start = place.map(|place| place.start + 1);
         let mut words = path.split('.').map(|word| {
             let span = start.map_or(format, |start| Span { start, end: start + word.len() as u32 });
             start = start.map(|_| span.end + 1);
@@ -127,8 +125,17 @@ impl Infer<'_, '_> {
         words.fold(variable, |base, field| self.member(first.span.to(field.span), base, field))
     }
 
-    fn piece(&mut self, value: ExprId) -> Option<Piece> {
-        let value = self.as_operand(value);
+    fn text_piece(&mut self, format: Span, text: &[u8]) -> Option<Piece> {
+        let text = self.string(format, Bytes::new(text));
+        self.piece(text, None)
+    }
+
+    /// A specifier comes with the place and the text of its placeholder.
+    fn piece(&mut self, value: ExprId, specifier: Option<(Span, &str, Specifier)>) -> Option<Piece> {
+        let mut value = self.as_operand(value);
+        if specifier.is_some() && self.ty(value) == Type::FLOAT_LITERAL {
+            value = self.scalar_cast(value, Type::F64);
+        }
         let value = self.of_no_particular_set(value);
         let value = self.storable(value, Reason::Parameter(Span::NONE));
         let (at, ty) = (self.span(value), self.ty(value));
@@ -141,7 +148,42 @@ impl Infer<'_, '_> {
             self.report(diagnostic.hint("nothing records which field it holds, so print one of them"));
             return None;
         }
-        let Entity::Const(template, _) = self.compiler.role_value(Role::WriteValue) else { return None };
+        let Some((place, written, specifier)) = specifier else {
+            return Some(Piece { writer: self.writer_of(at, ty, Role::WriteValue)?, value, style: None });
+        };
+        if let Some((fault, hint)) = specifier.misfit(self.subject_of_specifier(ty)).filter(|_| ty != Type::ERROR) {
+            let name = self.type_name(ty);
+            let title = format!("`{written}` does not fit a value of type `{name}`: {fault}");
+            let diagnostic = Diagnostic::new(Code::BadFormat, place, title).related(at, format!("this is `{name}`"));
+            self.report(hint.into_iter().fold(diagnostic, Diagnostic::hint));
+            return None;
+        }
+        let writer = self.writer_of(at, ty, Role::WriteStyled)?;
+        let style = self.compiler.header(writer)?.params.last()?.ty;
+        Some(Piece { writer, value, style: Some(self.style(at, style, specifier)) })
+    }
+
+    fn subject_of_specifier(&self, ty: Type) -> Subject {
+        match self.types().kind(ty) {
+            TypeKind::Int { .. } => Subject::Integer,
+            TypeKind::Float { .. } => Subject::Float,
+            TypeKind::String | TypeKind::CString => Subject::String,
+            _ => Subject::Other,
+        }
+    }
+
+    /// The specifier as a value of the runtime's `Style`.
+    fn style(&mut self, at: Span, ty: Type, specifier: Specifier) -> ExprId {
+        self.compiler.complete(ty);
+        let parts = self.types().parts(ty).to_vec();
+        let fields = parts.iter().zip(specifier.fields()).map(|(part, value)| self.constant(at, part.ty, value));
+        let fields: Vec<_> = fields.collect();
+        self.record(at, ty, fields.into_iter().enumerate())
+    }
+
+    /// The instance for `ty` of the runtime's generic function with this role.
+    fn writer_of(&mut self, at: Span, ty: Type, role: Role) -> Option<Instance> {
+        let Entity::Const(template, _) = self.compiler.role_value(role) else { return None };
         let (Known::Template(template), false) = (template.known(), ty == Type::ERROR) else { return None };
         let definition = self.compiler.definition(*template);
         let Form::Function { generics, .. } = definition.form() else { return None };
@@ -154,19 +196,6 @@ impl Infer<'_, '_> {
         };
         self.compiler.header(writer)?;
         self.compiler.mention(writer);
-        Some(Piece { writer, value })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Segment, segments};
-
-    #[test]
-    fn only_placeholders_and_doubled_braces_are_special() {
-        let text = |text: &str| Segment::Text(text.into());
-        assert_eq!(segments(b"a{}b{x.0}"), [text("a"), Segment::Next, text("b"), Segment::Named("x.0")]);
-        assert_eq!(segments(b"{{{}}}"), [text("{"), Segment::Next, text("}")]);
-        assert_eq!(segments(b"{ x } {1} {x.} {"), [text("{ x } {1} {x.} {")]);
+        Some(writer)
     }
 }

@@ -79,6 +79,9 @@ impl Infer<'_, '_> {
     /// `expected` is the type that a lambda's parameter takes if it has none written.
     pub(super) fn parameter(&mut self, param: Param, expected: Option<Type>, is_foreign: bool) -> Parameter {
         let Param { name, default, .. } = param;
+        if default.is_some_and(|default| matches!(self.source(default), Form::Caller)) {
+            self.compiler.items.place_parameters.insert(name.span);
+        }
         let (ty, kind) = match (self.compiler.bound(self.env.scope, name), param.ty, default) {
             (Some(Entity::Pack(pack)), ..) => {
                 let passed =

@@ -1,4 +1,5 @@
 //! `for` over a value with a method `next`, which is a `while` over what that method gives.
+//! A collection takes part through a method `iterator`, which returns such a value.
 
 use super::loops::Round;
 use super::{Infer, Want};
@@ -13,7 +14,15 @@ impl Infer<'_, '_> {
     pub(super) fn next_call(&mut self, subject: ExprId, setup: &mut Vec<ExprId>) -> Option<ExprId> {
         let at = self.span(subject);
         let name = Ident { name: Name::new("next"), span: at };
-        let walked = self.through_pointer(subject);
+        let mut walked = self.through_pointer(subject);
+        // A collection makes a new iterator for each walk.
+        let maker = Ident { name: Name::new("iterator"), span: at };
+        if self.is_declared_type(self.ty(walked))
+            && !self.has_method(at, walked, name)
+            && self.has_method(at, walked, maker)
+        {
+            walked = self.call_member(at, walked, maker, List::EMPTY, List::EMPTY, Want::Any);
+        }
         if !self.is_declared_type(self.ty(walked)) || !self.has_method(at, walked, name) {
             return None;
         }

@@ -1,8 +1,9 @@
-//! Functions that have no source: start-up code, and the bridge from the runtime to `main`.
+//! Functions that have no source: start-up code, and the bridges from the runtime to `main` and from C to an export.
 
 use super::{DraftKind, Infer, Reason};
+use crate::queries::Header;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Global, Instance, Name, Span, Type, TypeKind};
+use sx_ir::{Global, Instance, Name, Role, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// Gives a made-up function its body. `body` gets the parameters, and its value is returned.
@@ -54,6 +55,28 @@ impl Infer<'_, '_> {
         });
         self.compiler.items.start_up = Some(instance);
         self.direct_call(at, instance, &[], Type::VOID)
+    }
+
+    /// What C calls for an exported function: itself, or one that takes and gives each `[:0]u8` as a pointer.
+    pub(crate) fn entry_for_c(&mut self, function: Instance, header: &Header) -> Instance {
+        let in_c = |ty| if ty == Type::C_STRING { Type::BYTES_POINTER } else { ty };
+        let types: Vec<_> = header.params.iter().map(|param| param.ty).collect();
+        if !types.contains(&Type::C_STRING) && header.result != Type::C_STRING {
+            return function;
+        }
+        let sx_ir::Function { name, span: at, .. } = self.compiler.context.program.functions[function];
+        let (name, params) =
+            (Name::new(&format!("export({name})")), types.iter().copied().map(in_c).collect::<Vec<_>>());
+        let entry = self.compiler.made_up_instance(name, at, self.env.scope, &params, in_c(header.result));
+        self.build(entry, |this, mut args| {
+            for (arg, _) in args.iter_mut().zip(types).filter(|&(_, ty)| ty == Type::C_STRING) {
+                let text = this.call_role(at, Role::FromCString, &[*arg]);
+                *arg = this.coerce(text, Type::C_STRING, Reason::None);
+            }
+            let call = this.direct_call(at, function, &args, header.result);
+            if header.result == Type::C_STRING { this.part(at, call, 0) } else { call }
+        });
+        entry
     }
 
     /// A call of `main` as an `(s32, !)`, whichever signature it has.

@@ -48,6 +48,7 @@ mod operators;
 mod optionals;
 mod overloads;
 mod packs;
+mod placeholders;
 mod protocols;
 mod recording;
 mod reflection;
