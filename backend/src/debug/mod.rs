@@ -20,9 +20,7 @@ use inkwell::values::{AsValueRef, FunctionValue, GlobalValue, PointerValue};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scopes::Scopes;
 use std::borrow::Cow;
-use sx_ir::{
-    Class, FileId, Frame, GlobalVariable, Linkage, Name, Origin, Os, Program, SourceFile, SourceName, Span, Type,
-};
+use sx_ir::{Class, FileId, Frame, GlobalVariable, Linkage, Name, Origin, Program, SourceFile, SourceName, Span, Type};
 
 const DW_OP_DEREF: i64 = 0x06;
 
@@ -54,7 +52,8 @@ impl<'a, 'ctx> DebugInfo<'a, 'ctx> {
     pub fn new(context: &'ctx Context, module: &'a Module<'ctx>, plan: &Plan<'a>) -> Self {
         let (program, is_optimized) = (plan.program, plan.settings.opt != Opt::None);
         set_flag(module, "Debug Info Version", debug_metadata_version().into());
-        set_flag(module, "Dwarf Version", if program.target.os == Os::Linux { 5 } else { 4 });
+        // Valgrind before 3.20 gives up on a program with the DWARF 5 that LLVM writes.
+        set_flag(module, "Dwarf Version", 4);
         let (builder, unit) = compile_unit(module, "sx", is_optimized);
         let (files, types, placeholders, placeholder_of) = Default::default();
         Self { context, module, program, builder, unit, is_optimized, files, types, placeholders, placeholder_of }
