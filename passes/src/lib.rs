@@ -1,7 +1,7 @@
 //! The passes of the sx compiler, the table that orders them, the queries that drive them, and the interpreter.
 
 mod build;
-mod c_interface;
+mod c_header;
 mod compiler;
 mod context;
 mod host;

@@ -2,7 +2,7 @@
 
 use super::{Def, Entity, ParamKind};
 use crate::Compiler;
-use crate::c_interface::{self, Prototype};
+use crate::c_header::{self, Prototype};
 use crate::types::infer::Infer;
 use rustc_hash::FxHashSet;
 use sx_ir::{Code, DefId, Diagnostic, Instance, Known, Linkage, Name, Span, Type};
@@ -31,7 +31,7 @@ impl Compiler<'_> {
             Some(Prototype { symbol, params, result: header.result })
         };
         let prototypes: Vec<_> = exports.into_iter().filter_map(prototype).collect();
-        c_interface::header(&self.context.program.types, name, &prototypes)
+        c_header::header(&self.context.program.types, name, &prototypes)
     }
 
     pub(crate) fn check_export(&mut self, def: DefId) {
@@ -41,7 +41,7 @@ impl Compiler<'_> {
         let known = if let Entity::Const(value, _) = value { Some(value.known()) } else { None };
         let diagnostic = match known {
             _ if matches!(value, Entity::Const(_, Type::ERROR)) => return,
-            _ if !c_interface::is_free_name(symbol.as_str()) || symbol.as_str() == "main" => refusal(format!(
+            _ if !c_header::is_free_name(symbol.as_str()) || symbol.as_str() == "main" => refusal(format!(
                 "`{symbol}` cannot be the C name of an exported function"
             ))
             .hint(format!("choose an identifier that C and C++ leave free: `#export \"my_symbol\" {name} :: …`")),
@@ -104,19 +104,19 @@ impl Compiler<'_> {
         // The header may describe whatever the type leads to.
         let (mut waiting, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(next) = waiting.pop() {
-            if seen.insert(next) && seen.len() <= c_interface::MOST_TYPES {
+            if seen.insert(next) && seen.len() <= c_header::MOST_TYPES {
                 self.complete(next);
-                waiting.extend(c_interface::mentioned(&self.context.program.types, next));
+                waiting.extend(c_header::mentioned(&self.context.program.types, next));
             }
         }
         let types = &self.context.program.types;
-        let Some(obstacle) = c_interface::obstacle_to_passing(types, ty).filter(|&found| found != Type::ERROR) else {
+        let Some(obstacle) = c_header::obstacle_to_passing(types, ty).filter(|&found| found != Type::ERROR) else {
             return;
         };
         let mut diagnostic = Diagnostic::new(Code::BadExport, at, format!("`{}` has no C form", types.name(ty)));
         if obstacle != ty {
             diagnostic = diagnostic.label(format!("because of the `{}` in it", types.name(obstacle)));
         }
-        self.context.report(diagnostic.hint(c_interface::advice(types, obstacle)));
+        self.context.report(diagnostic.hint(c_header::advice(types, obstacle)));
     }
 }

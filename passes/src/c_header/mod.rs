@@ -1,10 +1,10 @@
 //! Which types have a C form, and the header that declares a library's exported functions with them.
 
-mod header;
 mod names;
+mod text;
 
-pub use header::{Prototype, header};
 pub use names::is_free_name;
+pub use text::{Prototype, header};
 
 use sx_ir::{Type, TypeKind, Types};
 
