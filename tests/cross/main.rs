@@ -1,7 +1,9 @@
 //! Builds for other systems, and runs the results where an emulator can. `make test-cross` installs what this needs.
 #![cfg(test)]
 
-// Each test binary uses only a part of these.
+#[path = "../suite/c_signatures.rs"]
+mod c_signatures;
+// Each test binary uses only a part of these two.
 #[allow(dead_code)]
 #[path = "../suite/project.rs"]
 mod project;
@@ -11,6 +13,7 @@ mod support;
 
 mod android;
 mod apple;
+mod c_abi;
 mod conformance;
 mod machines;
 mod stand_ins;
