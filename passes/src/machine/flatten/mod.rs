@@ -44,7 +44,10 @@ pub fn run(tree: &checked::Tree, context: &mut Context) -> flat::Tree {
         scope: span,
     };
     pass.receive_parameters();
-    pass.write(tree.root, Target::Discard);
+    // Only a read of a `noreturn` value, which nothing can have made, gets past the last `Return`.
+    if pass.write(tree.root, Target::Discard).is_some() {
+        pass.code.end::<()>(Exit::Unreachable);
+    }
     pass.code.finish()
 }
 

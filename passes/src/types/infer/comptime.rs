@@ -116,6 +116,13 @@ impl Infer<'_, '_> {
         at: Span,
         infer: impl Fn(&mut Self, Want) -> ExprId,
     ) -> Result<Option<(Const, Type)>, RuntimeRead> {
+        let infer = |this: &mut Self, want| {
+            let node = infer(this, want);
+            if this.draft.result.is_none() && !this.diverges(node) {
+                return node;
+            }
+            this.fail(Diagnostic::new(Code::NotConstant, at, "this needs a value while compiling, so it cannot jump"))
+        };
         let mut outcome = self.attempt_comptime(at, Purpose::Required, |this| infer(this, Want::Any));
         if let (Evaluated::AtRunTime(..), Some((_, variable))) = outcome
             && self.compiler.items.variables[variable].literal.is_some()
@@ -262,6 +269,9 @@ impl Infer<'_, '_> {
     fn inserted_text(&mut self, code: SourceId) -> Option<sx_ir::Bytes> {
         let node = self.run(self.source_span(code), code, Want::Hint(Type::STRING));
         let node = self.coerce(node, Type::STRING, Reason::None);
+        if self.known(node).is_none() && !self.is_poison(node) {
+            self.report(Diagnostic::new(Code::NotConstant, self.span(node), "this gives `#insert` no text"));
+        }
         Some(self.known(node)?.as_string().unwrap_or_else(|| sx_ir::Bytes::new("")))
     }
 }

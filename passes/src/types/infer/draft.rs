@@ -214,6 +214,8 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn constant(&mut self, at: Span, ty: Type, value: Const) -> ExprId {
+        // A zeroed `Type` is `void`, as it is at run time.
+        let value = if (ty, value) == (Type::TYPE, Const::ZERO) { Const::of_type(Type::VOID) } else { value };
         self.add(at, ty, Expr::Constant { value })
     }
 

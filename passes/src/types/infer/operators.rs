@@ -243,6 +243,7 @@ impl Infer<'_, '_> {
             return None;
         }
         self.compiler.complete(self.types().element(self.ty(pointer))?);
+        let count = self.settle(count, Reason::None);
         let mut count = self.convert(count, Type::S64, Strength::Explicit)?;
         if op == BinaryOp::Subtract {
             let (op, operand) = (UnaryOp::Negate, count);

@@ -26,7 +26,14 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn type_expr(&mut self, source: SourceId) -> Type {
-        let ty = if let Form::Primitive { ty } = self.source(source) { ty } else { self.any_type(source) };
+        let ty = match self.source(source) {
+            Form::Primitive { ty: Type::NEVER } => {
+                let title = "`noreturn` has no values, so it belongs only in a function's result";
+                self.bad_type(self.source_span(source), title.into())
+            }
+            Form::Primitive { ty } => ty,
+            _ => self.any_type(source),
+        };
         if self.types().failable(ty).is_some() {
             let diagnostic =
                 Diagnostic::new(Code::NotAType, self.source_span(source), "`!` belongs only in a function's result");
@@ -221,7 +228,10 @@ impl Infer<'_, '_> {
     }
 
     fn failable_type(&mut self, values: List<SourceId>, set: Option<SourceId>) -> Type {
-        let values = self.type_list(values);
+        let values = match self.source_list(values)[..] {
+            [only] if let Form::Primitive { ty } = self.source(only) => vec![ty],
+            _ => self.type_list(values),
+        };
         let value = match values[..] {
             [] => Type::VOID,
             [only] => only,
