@@ -4,7 +4,8 @@ mod common;
 
 use common::{Parsed, parse};
 use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
+use std::time::Instant;
 use sx_grammar::{CHAIN_LIMIT, Goal, NESTING_LIMIT};
 use sx_ir::Code;
 use sx_ir::print::Dump;
@@ -88,30 +89,51 @@ fn a_large_file_keeps_its_order() {
     assert_eq!((tree.to_text(&program), diagnostics), (text, vec![]));
 }
 
-/// Deletes, copies and swaps stretches of the samples, by a seeded generator.
+/// What no sample has enough of: halves of literals and comments, and bytes that are not plain UTF-8.
+#[rustfmt::skip]
+const STRAYS: &[&[u8]] = &[
+    b"\"", b"'", b"\\", b"\\u{", b"/*", b"//", b"#string E\n", b"#", b"0x", b"1e", b"\r", b"\t", b"\0", b"\xFF", b"\xC3",
+    b"\xFF\xFE", "\u{FEFF}".as_bytes(), "\u{A0}".as_bytes(), "é".as_bytes(), "“".as_bytes(), "😀".as_bytes(),
+];
+
+fn samples() -> Vec<Vec<u8>> {
+    let files = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
+    let folders = files("../spec-tests".into()).chain(["tests/trees".into(), "tests/faults".into()]);
+    let sources = folders.flat_map(files).filter(|file| file.extension().is_some_and(|extension| extension == "sx"));
+    let mut samples: Vec<_> = sources.map(|file| fs::read(file).unwrap()).collect();
+    samples.sort();
+    samples
+}
+
+/// Deletes, copies, swaps and splices stretches of the samples, adds stray bytes, and cuts the text short.
+fn mutant(samples: &[Vec<u8>], number: u64) -> Vec<u8> {
+    let mut rng = fastrand::Rng::with_seed(number);
+    let [mut pieces, donor] = [(); 2]
+        .map(|()| Vec::from_iter(rng.choice(samples).unwrap().split_inclusive(|last| !last.is_ascii_alphanumeric())));
+    for _ in 0..rng.u8(1..6) {
+        let (here, there) = (rng.usize(..pieces.len()), rng.usize(..pieces.len()));
+        match rng.u8(..12) {
+            0..=2 => pieces[here] = b"",
+            3 | 4 => pieces.insert(here, pieces[there]),
+            5 | 6 => pieces.swap(here, there),
+            7 | 8 => pieces.insert(here, rng.choice(STRAYS).unwrap()),
+            9 | 10 => _ = pieces.splice(here..here, donor[rng.usize(..donor.len())..].iter().copied().take(8)),
+            _ => pieces.truncate(here + 1),
+        }
+    }
+    pieces.concat()
+}
+
+/// With `SX_FUZZ_SECONDS`, it goes on for that long.
 #[test]
 fn a_mutant_has_an_error_node_only_with_a_located_message() {
-    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
-    let folders = ["trees", "faults"].into_iter().flat_map(|folder| fs::read_dir(tests.join(folder)).unwrap());
-    let mut samples: Vec<String> = folders.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()).collect();
-    samples.sort();
-    let mut state = 1u64;
-    let mut below = |bound: usize| {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (state >> 33) as usize % bound
-    };
-    let count = std::env::var("SX_MUTANTS").map_or(2_000, |count| count.parse().unwrap());
-    for sample in samples.iter().cycle().take(count) {
-        let mut pieces: Vec<&str> = sample.split_inclusive(|last: char| !last.is_alphanumeric()).collect();
-        for _ in 0..=below(4) {
-            let (here, there) = (below(pieces.len()), below(pieces.len()));
-            match below(3) {
-                0 => pieces[here] = "",
-                1 => pieces.insert(here, pieces[there]),
-                _ => pieces.swap(here, there),
-            }
+    let seconds = std::env::var("SX_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+    let (samples, started) = (samples(), Instant::now());
+    for number in (0..).take_while(|&number| number < 2_000 || started.elapsed().as_secs() < seconds) {
+        if number % 10_000 == 0 {
+            println!("{number} mutants in {:.0?}", started.elapsed());
         }
-        let text = pieces.concat();
+        let text = sx_grammar::decode(&mutant(&samples, number)).text.to_string();
         let Parsed { program, tree, diagnostics } = parse(&text, Goal::File);
         assert!(!diagnostics.is_empty() || !tree.to_text(&program).contains("<error>"), "{text}");
         for diagnostic in diagnostics {

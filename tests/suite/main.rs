@@ -9,6 +9,7 @@ mod c_libraries;
 mod c_signatures;
 mod case_format;
 mod cli;
+mod determinism;
 mod dumps;
 mod editor;
 mod examples;

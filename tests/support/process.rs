@@ -18,9 +18,9 @@ pub struct Outcome {
     pub stderr: String,
 }
 
-/// The compiler under test, with its SSA and LLVM verifiers on.
+/// The compiler under test, with its SSA and LLVM verifiers on. `SX_BINARY` names one other than cargo's.
 pub fn sx() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_sx"));
+    let mut command = Command::new(std::env::var_os("SX_BINARY").unwrap_or(env!("CARGO_BIN_EXE_sx").into()));
     command.env("SX_VERIFY", "1");
     command
 }

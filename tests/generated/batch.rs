@@ -1,0 +1,59 @@
+//! Runs many programs in one compilation, and finds the ones that misbehave.
+
+use crate::process::{finish, sx};
+use std::fs;
+
+/// A module with a function `run`, which prints one line without ending it.
+#[derive(Debug)]
+pub struct Program {
+    pub source: String,
+    pub expected: String,
+}
+
+/// Runs the programs in all three ways. They can import `prelude.sx`.
+pub fn check(programs: &[Program]) -> Result<(), String> {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    write("prelude.sx", include_str!("prelude.sx"));
+    let (mut imports, mut calls) = (String::from("#import \"prelude.sx\";\n"), String::new());
+    for (index, program) in programs.iter().enumerate() {
+        write(&format!("p{index}.sx"), &program.source);
+        imports += &format!("p{index} :: #import \"p{index}.sx\";\n");
+        calls += &format!("    p{index}.run();\n    out(\"\\n\");\n");
+    }
+    let rounds: [(_, _, &[_]); 2] = [("0", "#run main();\n", &["the interpreter", "--opt 0"]), ("2", "", &["--opt 2"])];
+    for (level, directive, ways) in rounds {
+        write("main.sx", &format!("{imports}main :: () {{\n{calls}}}\n{directive}"));
+        let outcome = finish(sx().args(["run", "main.sx", "--opt", level]).current_dir(&folder), "");
+        let outcome = outcome.map_err(|error| error.to_string())?;
+        if outcome.status != 0 {
+            let errors = outcome.stderr.split("\n\n").filter(|message| !message.starts_with("warning"));
+            let errors = Vec::from_iter(errors.take(3)).join("\n");
+            return Err(format!("status {} at --opt {level}:\n{errors}", outcome.status));
+        }
+        let mut lines = outcome.stdout.lines();
+        for way in ways {
+            for Program { expected, .. } in programs {
+                let line = lines.next().unwrap_or_default();
+                if line != expected {
+                    return Err(format!("{way} prints\n{line}\nin place of\n{expected}"));
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The index of the first program that fails, found by halving.
+pub fn first_failure(programs: &[Program]) -> Option<(usize, String)> {
+    let mut fault = check(programs).err()?;
+    let (mut start, mut end) = (0, programs.len());
+    while end - start > 1 {
+        let middle = start.midpoint(end);
+        match check(&programs[start..middle]) {
+            Ok(()) => start = middle,
+            Err(narrower) => (end, fault) = (middle, narrower),
+        }
+    }
+    Some((start, check(&programs[start..end]).err().unwrap_or(fault)))
+}
