@@ -7,11 +7,12 @@
 
 use crate::Context;
 use crate::build::{Build, builds};
+use rustc_hash::FxHashSet;
 use sx_ir::languages::unwrapped::{Expr, ExprId, Translate, Tree, Trees, from};
-use sx_ir::{Binding, Bytes, Class, CompareOp, Type, Typed};
+use sx_ir::{Binding, Bytes, Class, CompareOp, Local, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
-    LowerOptionals { trees: Trees::new(tree), context }.run()
+    LowerOptionals { trees: Trees::new(tree), context, addressed: FxHashSet::default() }.run()
 }
 
 /// Reads an optional, in any language that has no forms for them.
@@ -44,6 +45,8 @@ impl<B: Build> Optionals for B {}
 struct LowerOptionals<'a> {
     trees: Trees<'a>,
     context: &'a mut Context,
+    /// The variables whose address has been taken. A pointer can make such a one null while it is narrowed.
+    addressed: FxHashSet<Local>,
 }
 
 builds!(LowerOptionals, unwrapped);
@@ -54,21 +57,27 @@ impl<'a> Translate<'a> for LowerOptionals<'a> {
     }
 
     fn on_unwrap(&mut self, at: Typed, optional: from::ExprId) -> ExprId {
-        let (mut steps, is_present, optional) = self.test(optional);
-        let is_absent = self.not(is_present);
-        let trap = self.add(at.typed(Type::NEVER), Expr::Trap { message: Bytes::new("unwrapped a null optional") });
-        steps.push(self.when(is_absent, trap));
-        let payload = self.payload(optional);
+        let (steps, payload) = self.payload_or_trap(at, optional, "unwrapped a null optional");
         if self.types().class(at.ty) != Class::Memory {
             return self.block(at, steps, payload);
         }
         // An aggregate stays where it is: `list!.len` copies nothing, and `list!.append(x)` reaches the list.
-        let address = self.address(payload);
-        let address = self.after(steps, address);
-        self.deref(at.ty, address)
+        self.place_after(steps, payload)
     }
 
-    fn on_narrowed(&mut self, _: Typed, optional: from::ExprId) -> ExprId {
+    fn on_address_of(&mut self, at: Typed, place: from::ExprId) -> ExprId {
+        if let from::Expr::Local { local } = self.trees.from[place] {
+            self.addressed.insert(local);
+        }
+        let place = self.expr(place);
+        self.add(at, Expr::AddressOf { place })
+    }
+
+    fn on_narrowed(&mut self, at: Typed, optional: from::ExprId) -> ExprId {
+        if matches!(self.trees.from[optional], from::Expr::Local { local } if self.addressed.contains(&local)) {
+            let (steps, payload) = self.payload_or_trap(at, optional, "a narrowed optional has become null");
+            return self.place_after(steps, payload);
+        }
         let optional = self.expr(optional);
         self.payload(optional)
     }
@@ -106,6 +115,22 @@ impl<'a> Translate<'a> for LowerOptionals<'a> {
 }
 
 impl LowerOptionals<'_> {
+    /// The steps that make sure of an optional's payload, and that payload.
+    fn payload_or_trap(&mut self, at: Typed, optional: from::ExprId, message: &str) -> (Vec<ExprId>, ExprId) {
+        let (mut steps, is_present, optional) = self.test(optional);
+        let is_absent = self.not(is_present);
+        let trap = self.add(at.typed(Type::NEVER), Expr::Trap { message: Bytes::new(message) });
+        steps.push(self.when(is_absent, trap));
+        (steps, self.payload(optional))
+    }
+
+    /// Runs the steps, and is still a place.
+    fn place_after(&mut self, steps: Vec<ExprId>, place: ExprId) -> ExprId {
+        let (ty, address) = (self.ty(place), self.address(place));
+        let address = self.after(steps, address);
+        self.deref(ty, address)
+    }
+
     /// The steps that evaluate an optional, whether it is present, and the optional.
     fn test(&mut self, optional: from::ExprId) -> (Vec<ExprId>, ExprId, ExprId) {
         let mut steps = Vec::new();

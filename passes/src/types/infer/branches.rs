@@ -29,7 +29,12 @@ impl Infer<'_, '_> {
         if self.draft.kind == super::DraftKind::CompileTime && self.known_bool(left) == Some(!is_and) {
             return left;
         }
-        let right = self.maybe(left, is_and, |this| this.condition(right));
+        let (right, keeps_narrowing) = self.maybe(left, is_and, |this| {
+            let proved = this.narrowed.clone();
+            (this.condition(right), this.narrowed.starts_with(&proved))
+        });
+        // If the right side overwrites a narrowed variable, a block keeps `assume` from reading the left side again.
+        let left = if keeps_narrowing { left } else { self.block_of(self.span(left), Type::BOOL, &[], Some(left)) };
         self.logical(at, is_and, left, right)
     }
 

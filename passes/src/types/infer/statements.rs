@@ -28,6 +28,12 @@ impl Infer<'_, '_> {
         self.draft.block_depth += usize::from(has_locals);
         self.scoped(|this| this.extend(&mut sequence, sources, want));
         self.draft.block_depth -= usize::from(has_locals);
+        // The block's cleanups run here.
+        for &source in sources {
+            if let Form::Cleanup { body, .. } = self.source(source) {
+                self.forget_assigned(body);
+            }
+        }
         let Sequence { statements, value, diverges } = sequence;
         match value {
             Some(value) if statements.is_empty() && matches!(self.form(value), Expr::Constant { .. }) => value,
