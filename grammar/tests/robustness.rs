@@ -1,4 +1,5 @@
 //! Large and broken input: what is within the limits parses, and the rest is refused with a place.
+#![cfg(test)]
 
 mod common;
 
@@ -133,7 +134,7 @@ fn a_mutant_has_an_error_node_only_with_a_located_message() {
         if number % 10_000 == 0 {
             println!("{number} mutants in {:.0?}", started.elapsed());
         }
-        let text = sx_grammar::decode(&mutant(&samples, number)).text.to_string();
+        let text = sx_grammar::decode(&mutant(&samples, number)).text;
         let Parsed { program, tree, diagnostics } = parse(&text, Goal::File);
         assert!(!diagnostics.is_empty() || !tree.to_text(&program).contains("<error>"), "{text}");
         for diagnostic in diagnostics {
