@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{fs, io, thread};
 use sx_backend::{Format, Settings};
-use sx_ir::{Code, Diagnostic, Severity, Sources, Target};
+use sx_ir::{Code, Diagnostic, Origin, Severity, Sources, Span, Target};
 use sx_passes::{CInterface, Compiler, Found, Host, Mode, Options};
 
 /// The time limit is in processor time, since a long campaign may wait long for its turn.
@@ -75,9 +75,16 @@ fn judge(host: &mut Overlay) -> Verdict {
 
 fn lines(error: &Diagnostic, sources: &Sources) -> Vec<usize> {
     let remarks = [&error.primary].into_iter().chain(&error.related).chain(&error.trail);
-    let places =
-        remarks.filter(|remark| sources.is_users(remark.span)).filter_map(|remark| sources.locate(remark.span));
-    places.map(|place| place.line as usize).collect()
+    remarks.filter_map(|remark| line_of(remark.span, sources)).collect()
+}
+
+/// Inserted text counts as the line of its `#insert`.
+fn line_of(span: Span, sources: &Sources) -> Option<usize> {
+    let place = sources.locate(span)?;
+    match place.file.origin {
+        Origin::Inserted(site) => line_of(site, sources),
+        _ => sources.is_users(span).then_some(place.line as usize),
+    }
 }
 
 fn settings() -> Settings {
