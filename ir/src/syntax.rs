@@ -133,7 +133,7 @@ impl<T> Show<T> for Marks {
             [(self.is_private, "#private "), (self.is_builtin, "#builtin "), (self.is_thread_local, "#thread_local ")];
         marks.into_iter().filter(|&(is_set, _)| is_set).for_each(|(_, text)| printer.write(text));
         if self.export != Name::EMPTY {
-            printer.write(&format!("#export \"{}\" ", self.export));
+            printer.write(format!("#export \"{}\" ", self.export));
         }
     }
 }
