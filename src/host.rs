@@ -3,9 +3,9 @@
 use crate::progress;
 use std::borrow::Cow;
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use sx_passes::{CInterface, Found, Host};
+use sx_passes::{CInterface, Found, Host, LARGEST_FILE};
 
 pub struct System {
     pub c_interface: Option<Box<dyn CInterface>>,
@@ -22,7 +22,10 @@ impl Host for System {
     }
 
     fn read(&self, file: &Path) -> io::Result<Vec<u8>> {
-        fs::read(file)
+        let (file, limit) = (fs::File::open(file)?, LARGEST_FILE as u64 + 1);
+        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit) as usize);
+        file.take(limit).read_to_end(&mut bytes)?;
+        Ok(bytes)
     }
 
     fn list(&self, directory: &Path) -> io::Result<Vec<PathBuf>> {

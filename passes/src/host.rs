@@ -7,6 +7,9 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use sx_ir::Foreign;
 
+/// In bytes. It leaves room for many files in the 32 bits of a span, and for their trees in memory.
+pub const LARGEST_FILE: usize = 64 << 20;
+
 pub enum Found {
     File(PathBuf),
     Directory(PathBuf),
@@ -16,6 +19,7 @@ pub trait Host {
     /// What is at `path`, under its canonical path.
     fn find(&self, path: &Path) -> Option<Found>;
 
+    /// It may stop once it has more than `LARGEST_FILE` bytes.
     fn read(&self, file: &Path) -> io::Result<Vec<u8>>;
 
     /// The names of the directory's entries, in any order.

@@ -12,6 +12,8 @@ pub struct Excerpt<'a> {
     first_line: u32,
     /// A range of the file's text, without the last line end.
     lines: Range<usize>,
+    /// From the first of its spans to the last. Of a very long line, the renderer shows all of this.
+    marked: Range<usize>,
 }
 
 impl<'a> Excerpt<'a> {
@@ -20,14 +22,15 @@ impl<'a> Excerpt<'a> {
         let (file, range) = (location.file, range_in(location.file, span));
         let start = file.text[..range.start].rfind('\n').map_or(0, |line_end| line_end + 1);
         let end = file.text[range.end..].find('\n').map_or(file.text.len(), |rest| range.end + rest);
-        Some(Self { file, first_line: location.line, lines: start..end })
+        Some(Self { file, first_line: location.line, lines: start..end, marked: range })
     }
 
     /// Grows to hold `other`, if that is nearby. Returns whether it did.
     pub fn absorb(&mut self, other: &Self) -> bool {
-        let gap = self.lines.start.max(other.lines.start).saturating_sub(self.lines.end.min(other.lines.end));
+        let gap = self.marked.start.max(other.marked.start).saturating_sub(self.marked.end.min(other.marked.end));
         let is_nearby = self.file.base == other.file.base && gap <= NEARBY;
         if is_nearby {
+            self.marked = self.marked.start.min(other.marked.start)..self.marked.end.max(other.marked.end);
             self.first_line = self.first_line.min(other.first_line);
             self.lines = self.lines.start.min(other.lines.start)..self.lines.end.max(other.lines.end);
         }

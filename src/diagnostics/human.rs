@@ -23,10 +23,11 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, renderer: &Renderer) -
     } else {
         (level.primary_title(&diagnostic.title).id(diagnostic.code.id()), diagnostic.hints.as_slice())
     };
+    let hints = hints.iter().filter(|hint| diagnostic.fixes.iter().all(|fix| fix.title != **hint));
     let main = title
         .elements(labelled_excerpts(diagnostic, sources))
         .elements(trail(&diagnostic.trail, sources))
-        .elements(hints.iter().map(|hint| Level::HELP.message(printable(hint))));
+        .elements(hints.map(|hint| Level::HELP.message(printable(hint))));
 
     let sites = insertion_sites(diagnostic.primary.span, sources);
     let (innermost, _, outermost) = ends_of(&sites);

@@ -261,3 +261,14 @@ fn the_server_outlives_nonsense() {
     }
     assert_eq!(editor.quit(), Some(0));
 }
+
+#[test]
+fn neovim_mends_renames_and_formats() {
+    let project =
+        Project::new("hello::(){}\nmain::(){ _=\"é😀\"; helo(); }\n").with("session.lua", include_str!("neovim.lua"));
+    let mut neovim = std::process::Command::new("nvim");
+    neovim.args(["--headless", "--clean", "-n", "app.sx", "-S", "session.lua"]).current_dir(project.path(""));
+    neovim.env("SX", env!("CARGO_BIN_EXE_sx")).env("HOME", project.path(""));
+    let result = "underlined: helo\ngreet :: () {}\nmain :: () { _ = \"é😀\"; greet(); }\n";
+    crate::support::process::finish(&mut neovim, "").unwrap().exits(0).prints(result);
+}

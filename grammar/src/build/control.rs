@@ -116,6 +116,9 @@ impl Builder<'_> {
         let is_inline = children.eat(Rule::inline).is_some();
         let head = children.required();
         let (end, captures) = (children.eat(Rule::range_end), children.eat(Rule::captures));
+        if let Some(habit) = captures.is_none().then(|| self.for_in(node.start, head.start)).flatten() {
+            return self.fault(habit);
+        }
         let first = self.expression(head);
         let (end, bare_cursor) = match end.map(|end| end.children.first()) {
             Some(end) => match self.split_cursor(end).filter(|_| is_inline && captures.is_none()) {

@@ -72,7 +72,8 @@ impl Builder<'_> {
             _ => {
                 let title = "this is a parameter, but no function body follows its list";
                 let diagnostic = Diagnostic::new(Code::Syntax, self.span(item.range()), title);
-                Element { name: None, value: self.fault(diagnostic.hint("add `{ … }` or `=> value` after the `)`")) }
+                let diagnostic = diagnostic.hint("add `{ … }` or `=> value` after the `)`");
+                Element { name: None, value: self.fault_with(|builder| builder.c_style_loop().unwrap_or(diagnostic)) }
             }
         }
     }

@@ -6,15 +6,13 @@ use crate::names::{self, Declared, Import, Place};
 use crate::observer::Unit;
 use crate::pipeline::Pass;
 use crate::types::infer::Infer;
-use crate::{Compiler, suggest};
+use crate::{Compiler, LARGEST_FILE, suggest};
+use std::io::ErrorKind;
 use std::path::Path;
 use std::rc::Rc;
 use sx_grammar::Goal;
 use sx_ir::languages::linked::{self, Expr, ExprId};
 use sx_ir::{Code, DefId, Diagnostic, Ident, Marks, ModuleId, Origin, Role, Span};
-
-/// Spans are 32 bits wide, and have to cover every file of a program.
-const LARGEST_FILE: usize = 256 << 20;
 
 impl Compiler<'_> {
     /// Loads the runtime, then `root` and all that it imports. Returns whether `root` could be read.
@@ -58,7 +56,8 @@ impl Compiler<'_> {
         let outcome = if place.is_directory() { self.load_directory(module, site) } else { self.load_file(module) };
         if let Err(error) = outcome {
             let title = format!("`{}` cannot be read: {error}", self.context.program.module_names[module]);
-            self.context.report(Diagnostic::new(Code::ImportNotFound, site, title));
+            let code = if error.kind() == ErrorKind::FileTooLarge { Code::Limit } else { Code::ImportNotFound };
+            self.context.report(Diagnostic::new(code, site, title));
         }
         self.items.modules_loaded += 1;
         self.modules.table[module].rank = self.items.modules_loaded;
@@ -103,7 +102,10 @@ impl Compiler<'_> {
         let place = &self.modules.table[module].place;
         let bytes = names::read(self.host, place)?;
         if bytes.len() > LARGEST_FILE {
-            return Err(std::io::Error::other(format!("it is larger than {} MiB", LARGEST_FILE >> 20)));
+            return Err(std::io::Error::new(
+                ErrorKind::FileTooLarge,
+                format!("it is larger than {} MiB", LARGEST_FILE >> 20),
+            ));
         }
         let origin = if let Place::File(path) = place { Origin::Disk(path.clone()) } else { Origin::Library };
         let name = self.context.program.module_names[module].to_string();

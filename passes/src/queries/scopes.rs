@@ -19,6 +19,9 @@ const DEEPEST_INSTANCE: u32 = 500;
 /// before it has doubled the work at every level. Once one has, no more are made there.
 const SHALLOW_INSTANCE: u32 = 6;
 
+/// One that branches at every level can fill the memory without ever getting deep.
+const MOST_INSTANCES: usize = 100_000;
+
 /// A long chain of instantiations is shown by its two ends.
 const TRAIL_ENDS: usize = 5;
 
@@ -132,9 +135,12 @@ impl Compiler<'_> {
         if self.items.has_run_away && depth > SHALLOW_INSTANCE {
             return None;
         }
-        if depth > DEEPEST_INSTANCE {
+        if depth > DEEPEST_INSTANCE || self.items.origins.len() >= MOST_INSTANCES {
             self.items.has_run_away = true;
-            let title = format!("generics are instantiated more than {DEEPEST_INSTANCE} levels deep");
+            let title = match depth > DEEPEST_INSTANCE {
+                true => format!("generics are instantiated more than {DEEPEST_INSTANCE} levels deep"),
+                false => format!("generics are instantiated more than {MOST_INSTANCES} times"),
+            };
             let hint = "a generic that uses itself with a new argument each time needs an `inline if` to stop it";
             self.report_in(user, Diagnostic::new(Code::Limit, site, title).hint(hint));
             return None;
@@ -191,7 +197,8 @@ impl Compiler<'_> {
         };
         let mut trail: Vec<_> = chain.map(|origin| step(&origins[origin])).collect();
         if trail.len() > 2 * TRAIL_ENDS {
-            trail.drain(TRAIL_ENDS..trail.len() - TRAIL_ENDS);
+            let gap = Remark { span: Span::NONE, text: format!("... {} more ...", trail.len() - 2 * TRAIL_ENDS) };
+            trail.splice(TRAIL_ENDS..trail.len() - TRAIL_ENDS, [gap]);
         }
         let sources = &self.context.program.sources;
         let first_users = trail.iter().position(|step| sources.is_users(step.span));

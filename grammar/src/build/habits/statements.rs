@@ -52,7 +52,7 @@ impl<'a> Builder<'a> {
             return Some(self.respell(start..next + second.len(), title, &format!("{first}: {second}")));
         }
         let declaration = self.foreign_declaration(start).map(|declaration| self.redeclare(declaration));
-        declaration.or_else(|| self.c_style_loop()).or_else(|| self.for_in(at))
+        declaration.or_else(|| self.c_style_loop()).or_else(|| self.for_in(start, at))
     }
 
     pub fn foreign_declaration(&self, start: usize) -> Option<ForeignDeclaration<'a>> {
@@ -121,12 +121,15 @@ impl<'a> Builder<'a> {
         ))
     }
 
-    fn for_in(&self, at: usize) -> Option<Diagnostic> {
-        let range =
-            self.loop_head(self.statement_start).filter(|head| at <= lexical::skip_space(self.code, head.end))?;
+    pub fn for_in(&self, start: usize, at: usize) -> Option<Diagnostic> {
+        let range = self.loop_head(start).filter(|head| at <= lexical::skip_space(self.code, head.end))?;
         let head = &self.code[range.clone()];
         let bare = head.strip_prefix('(').and_then(|head| head.strip_suffix(')')).unwrap_or(head);
         let (names, subject) = bare.split_once(" in ")?;
+        let is_word = |text: &str| text.trim_matches(['(', ')', ' ', '&', '*']).chars().all(lexical::is_letter);
+        if !names.split(',').all(is_word) {
+            return None;
+        }
         let replacement = format!("{subject}: ({})", names.trim_matches(['(', ')']));
         Some(self.respell(range, "a `for` names its element after the subject", &replacement))
     }

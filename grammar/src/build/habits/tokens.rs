@@ -37,10 +37,34 @@ impl Site<'_> {
         self.before.ends_with("->") || (self.before.ends_with(':') && !self.before.ends_with("::"))
     }
 
+    /// After `name :: (…)`.
+    fn ends_parameters(&self) -> bool {
+        let definition = self.before[first_word(self.before).len()..].trim_start().strip_prefix("::");
+        definition.is_some_and(|text| is_parenthesised(text.trim_start())) && !self.gap.contains('\n')
+    }
+
+    /// After `= (name)`, and before an operand.
+    fn follows_cast(&self) -> bool {
+        let inside = self.before.strip_suffix(')').unwrap_or_default();
+        let outside = inside[..inside.len() - last_word(inside).len()].strip_suffix('(').map(str::trim_end);
+        let is_operand = self.token.starts_with(lexical::is_letter) && !is_keyword(self.token);
+        is_operand && !self.gap.contains('\n') && outside.is_some_and(|it| it.ends_with(['=', '(', ',']))
+    }
+
     /// Whether it is before the body of a statement that starts with one of these words.
     fn is_in_head(&self, keywords: &[&str]) -> bool {
         keywords.contains(&first_word(self.before)) && !self.before.contains(['{', ';'])
     }
+}
+
+fn is_parenthesised(text: &str) -> bool {
+    text.starts_with('(') && lexical::partner(text, 0) == Some(text.len() - 1)
+}
+
+/// `name(…)`, as C starts a function.
+fn is_function_heading(text: &str) -> bool {
+    let name = first_word(text);
+    is_name_like(name) && !is_keyword(name) && is_parenthesised(&text[name.len()..])
 }
 
 impl<'a> Builder<'a> {
@@ -108,6 +132,18 @@ impl<'a> Builder<'a> {
                 let title = "a struct literal has a `.` before its brace";
                 self.respell(end - last.len()..at + 1, title, &format!("{last}.{{"))
             }
+            "::" if site.touches_value() && is_name_like(next) => {
+                self.respell(here, "a member is reached with `.`", ".")
+            }
+            ":" if site.ends_parameters() => self.respell(here, "a `->` stands before the type of the result", " ->"),
+            _ if site.ends_parameters() && is_name_like(token) && after.trim_start_matches(' ').starts_with('{') => {
+                self.respell(here, "a `->` stands before the type of the result", &format!("-> {token}"))
+            }
+            _ if last == "not" && site.gap == " " => self.respell(end - last.len()..at, "sx has no `not`", "!"),
+            "{" if is_function_heading(before) => {
+                let (start, name) = (end - before.len(), first_word(before));
+                self.respell(start..start + name.len(), "a function is declared with `::`", &format!("{name} :: "))
+            }
             "." if next.starts_with(|first: char| first.is_ascii_digit()) => {
                 self.respell(at..at + 1 + next.len(), "a number starts with a digit", &format!("0.{next}"))
             }
@@ -126,6 +162,27 @@ impl<'a> Builder<'a> {
             "?" if site.follows_value() => ("sx has no `?:` operator", "write `if condition then a else b`"),
             "as" if site.follows_value() => ("sx has no `as`", "convert with `cast(Type) value` or `xx value`"),
             "<" if site.touches_value() => ("type arguments go in parentheses", "write `List(s64)`"),
+            _ if last_word(site.before) == "new" && is_name_like(site.token) => {
+                ("sx has no `new`", "a value is `Point.{ … }`; `context.allocator.alloc(Point)` allocates one")
+            }
+            _ if site.before.ends_with("**") && !site.wants_type() => {
+                ("sx has no `**`", "`pow(base, exponent)` is in \"modules/math\"")
+            }
+            "|" if site.before.ends_with(['=', '(', ',']) => {
+                ("a lambda has its parameters in parentheses", "write `(x: s64) => x + 1`")
+            }
+            _ if site.follows_cast() => {
+                ("a type in parentheses does not convert", "write `cast(Type) value` or `xx value`")
+            }
+            ";" | "=" | "," | ")"
+                if site.before.ends_with(']')
+                    && site
+                        .before
+                        .rsplit_once('[')
+                        .is_some_and(|(start, _)| start.trim_end().ends_with([':', '>'])) =>
+            {
+                ("the type of the elements follows the brackets", "a slice is `[]s64`, and an array `[4]s64`")
+            }
             "#" => ("`#` starts only a directive", "a comment starts with `//`"),
             _ => return None,
         };
@@ -169,6 +226,12 @@ impl<'a> Builder<'a> {
         Some(match (list.rule, site.token) {
             (Rule::struct_literal, ":") if site.follows_name() => {
                 self.respell(here, "a struct literal sets a field with `=`", " =")
+            }
+            (Rule::struct_literal, "=")
+                if site.before.strip_suffix(last_word(site.before)).is_some_and(|it| it.ends_with('.')) =>
+            {
+                let (name, end) = (last_word(site.before), site.at - site.gap.len());
+                self.respell(end - name.len() - 1..end, "a struct literal names a field without a `.`", name)
             }
             (Rule::index, ":") => self.respell(here, "a subslice is written with `..`", ".."),
             (Rule::parens, word) if is_name_like(word) && site.follows_name() && is_defined() && is_bare_name() => {

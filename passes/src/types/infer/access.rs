@@ -166,7 +166,9 @@ impl Infer<'_, '_> {
             TypeKind::ErrorSet => "tag",
             _ => "constant or function",
         };
-        self.report_no_member(ty, name, what, Vec::new())
+        let is_field = self.types().kind(ty) == TypeKind::Struct && self.compiler.position_of(ty, name.name).is_some();
+        let hint = is_field.then(|| format!("`{name}` is a field, so it needs a value of the type"));
+        self.report_no_member(ty, name, what, hint.into_iter().collect())
     }
 
     pub(super) fn no_member(&mut self, base: ExprId, name: Ident, what: &str) -> ExprId {
@@ -198,8 +200,21 @@ impl Infer<'_, '_> {
     pub(super) fn report_no_member(&mut self, ty: Type, name: Ident, what: &str, hints: Vec<String>) -> ExprId {
         let title = format!("`{}` has no {what} `{name}`", self.type_name(ty));
         let diagnostic = Diagnostic { hints, ..Diagnostic::new(Code::UnknownMember, name.span, title) };
-        let known = self.member_names(ty);
-        self.fail(suggest::respell(diagnostic, name, known))
+        let mut known = self.member_names(ty);
+        known.retain(|&member| member != Name::EMPTY);
+        known.sort_by_key(|member| member.as_str());
+        known.dedup();
+        let usual = super::spelling::member_spelling(name.name.as_str()).filter(|&it| known.contains(&Name::new(it)));
+        let diagnostic = match usual {
+            Some(usual) => diagnostic.fix(format!("did you mean `{usual}`?"), name.span, usual),
+            None => suggest::respell(diagnostic, name, known.iter().copied()),
+        };
+        let is_bare = diagnostic.fixes.is_empty() && diagnostic.hints.is_empty() && !known.is_empty();
+        self.fail(if is_bare {
+            diagnostic.hint(format!("it has {}", crate::wording::listed(&known)))
+        } else {
+            diagnostic
+        })
     }
 
     pub(super) fn explicit_deref(&mut self, at: Span, pointer: SourceId) -> ExprId {

@@ -238,19 +238,21 @@ impl Infer<'_, '_> {
     /// Adds the statements in the string `code` to the block being inferred.
     pub(super) fn insert(&mut self, sequence: &mut Sequence, directive: SourceId, code: SourceId, want: Want) {
         let at = self.source_span(directive);
+        if self.is_past_limit {
+            return self.draft.has_errors = true;
+        }
         if self.insert_depth >= DEEPEST_INSERT {
-            return self.report(Diagnostic::new(
-                Code::Limit,
-                at,
-                format!("`#insert`s are nested more than {DEEPEST_INSERT} deep"),
-            ));
+            self.is_past_limit = true;
+            let title = format!("`#insert`s are nested more than {DEEPEST_INSERT} deep");
+            return self.report(Diagnostic::new(Code::Limit, at, title).hint("inserted text may be inserting itself"));
         }
         let Some(text) = self.inserted_text(code) else { return self.draft.has_errors = true };
         let (scope, module) = (self.env.scope, self.compiler.items.scopes[self.env.scope].module);
-        let (name, reported) = (
-            format!("<inserted at {}>", self.compiler.context.program.sources.describe(at)),
-            self.compiler.context.diagnostics.len(),
-        );
+        let (sources, reported) = (&self.compiler.context.program.sources, self.compiler.context.diagnostics.len());
+        let name = match sources.locate(at).map(|location| location.file) {
+            Some(file) if matches!(file.origin, Origin::Inserted(_)) => file.name.clone(),
+            _ => format!("<inserted at {}>", sources.describe(at)),
+        };
         let tree = self.compiler.read_source(name, Origin::Inserted(at), text.as_slice(), module);
         self.draft.has_errors |= self.compiler.context.diagnostics.len() > reported;
         self.compiler.explain_instance(scope, reported);

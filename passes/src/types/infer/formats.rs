@@ -33,6 +33,9 @@ impl Infer<'_, '_> {
             );
             let diagnostic = Diagnostic::new(Code::BadFormat, self.span(format), title);
             self.report(match args.items.get(wanted + 1) {
+                Some(_) if text.as_slice().windows(2).any(|pair| pair[0] == b'%' && b"dsfuxcl".contains(&pair[1])) => {
+                    diagnostic.hint("`%` means nothing in a format; `{}` stands for an argument of any type")
+                }
                 Some(&surplus) => diagnostic.related(self.argument_span(surplus), "there is no `{}` for this"),
                 None => diagnostic.hint("write `{{` and `}}` for the braces themselves"),
             });

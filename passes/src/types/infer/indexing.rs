@@ -71,6 +71,7 @@ impl Infer<'_, '_> {
                 "it points to one value, which `.*` reads; a pointer to many is `[*]{}`",
                 self.type_name(pointee)
             )),
+            _ if ty == Type::TYPE => diagnostic.hint("an array type has its length first, as in `[4]s64`"),
             TypeKind::Tuple { .. } => diagnostic.hint("a tuple's elements are fields: `.0`, `.1`"),
             TypeKind::Optional(_) => diagnostic.hint("it may be null: unwrap it first, with `!` or `??`"),
             _ => diagnostic,

@@ -216,8 +216,11 @@ impl Infer<'_, '_> {
     ) -> ExprId {
         let [start, end] = [start, end].map(|bound| self.required_int(bound, "a bound of `inline for`"));
         let (Some(start), Some(end)) = (start, end) else { return self.poison(at) };
-        if end.saturating_sub(start) > MOST_UNROLLED_ROUNDS {
-            let title = format!("this `inline for` has more than {MOST_UNROLLED_ROUNDS} rounds");
+        let copies = end.saturating_sub(start).saturating_mul(self.copies);
+        if copies > MOST_UNROLLED_ROUNDS {
+            self.is_past_limit = true;
+            let counted = if self.copies > 1 { ", with those around it," } else { "" };
+            let title = format!("this `inline for`{counted} has more than {MOST_UNROLLED_ROUNDS} rounds");
             return self.fail(Diagnostic::new(Code::Limit, at, title).hint("use a plain `for`"));
         }
         self.forget_assigned(round.body);
@@ -227,7 +230,12 @@ impl Infer<'_, '_> {
             if let Some(cursor) = cursor {
                 self.compiler.bind(env.scope, cursor, Entity::Const(Const::int(number), Type::S64));
             }
+            let outer = std::mem::replace(&mut self.copies, copies);
             let (body, target) = self.in_env(env, |this| this.round(exit, next, round));
+            self.copies = outer;
+            if self.is_past_limit {
+                return self.poison(at);
+            }
             is_left |= target.left_at.is_some();
             diverges |= self.diverges(body) && !target.is_continued;
             rounds.push(if target.is_continued {

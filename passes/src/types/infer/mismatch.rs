@@ -98,6 +98,11 @@ impl Infer<'_, '_> {
             (_, TypeKind::Bool) if types.is_int(found) || found.is_literal() => {
                 diagnostic.hint("compare it, as in `… != 0`")
             }
+            (TypeKind::ErrorSet, _) if self.known(node).is_some() => {
+                diagnostic.hint(format!("a function fails with `raise {};`", self.text(at)))
+            }
+            (TypeKind::String, _) if expected == Type::U8 => diagnostic.hint("a single byte has single quotes: `'a'`"),
+            (_, TypeKind::String) if self.text(at).starts_with('\'') => diagnostic.hint("a string has double quotes"),
             (TypeKind::Any, _) => self.suggest_xx(diagnostic, node),
             _ if is_pointer(types, found) != is_pointer(types, expected) => diagnostic,
             _ if self.convert(node, expected, Strength::Explicit).is_some() => self.suggest_xx(diagnostic, node),

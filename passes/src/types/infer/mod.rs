@@ -52,6 +52,7 @@ mod placeholders;
 mod protocols;
 mod recording;
 mod reflection;
+mod spelling;
 mod statements;
 mod tail_calls;
 mod type_exprs;
@@ -85,7 +86,13 @@ pub(crate) struct Infer<'c, 'h> {
     literal_reads: usize,
     /// The `..F(Ts)` being expanded.
     expansion: Option<packs::Expansion>,
+    /// The unknown names that need no further message.
+    unknown_names: rustc_hash::FxHashSet<sx_ir::Name>,
     insert_depth: usize,
+    /// How many copies the `inline for`s around this code make of it.
+    copies: i128,
+    /// Once code has multiplied past a limit, no more of it is unrolled or inserted.
+    is_past_limit: bool,
 }
 
 /// What the context does with an expression.
@@ -120,7 +127,19 @@ impl<'c, 'h> Infer<'c, 'h> {
     pub(crate) fn new(compiler: &'c mut Compiler<'h>, env: Env) -> Self {
         let draft = Draft::new(compiler, DraftKind::CompileTime);
         let (outer, narrowed) = Default::default();
-        Self { compiler, env, draft, outer, narrowed, literal_reads: 0, expansion: None, insert_depth: 0 }
+        Self {
+            compiler,
+            env,
+            draft,
+            outer,
+            narrowed,
+            literal_reads: 0,
+            expansion: None,
+            unknown_names: Default::default(),
+            insert_depth: 0,
+            copies: 1,
+            is_past_limit: false,
+        }
     }
 
     /// For building a function out of typed nodes alone.

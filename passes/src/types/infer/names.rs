@@ -2,7 +2,7 @@
 
 use super::{DraftKind, Infer, Reason, Want};
 use crate::index::Receiver;
-use crate::names::{Declared, primitive};
+use crate::names::{Declared, Place, primitive};
 use crate::queries::{Entity, ScopeId, Variable, VariableId};
 use crate::suggest;
 use sx_ir::languages::typed::{Expr, ExprId};
@@ -267,12 +267,14 @@ impl Infer<'_, '_> {
 
     fn unknown_name(&mut self, name: Ident) -> ExprId {
         let module = self.compiler.items.scopes[self.env.scope].module;
-        if self.compiler.modules.has_missing_import(module) {
+        if self.compiler.modules.has_missing_import(module) || self.unknown_names.contains(&name.name) {
             return self.poison(name.span);
         }
         let diagnostic = Diagnostic::new(Code::UnknownName, name.span, format!("there is no `{name}` in scope"));
-        let diagnostic = if let Some(spelling) = sx_spelling(name.name.as_str()) {
-            diagnostic.fix(format!("in sx this is written `{spelling}`"), name.span, spelling)
+        let diagnostic = if let Some(diagnostic) = super::spelling::with_sx_way(&diagnostic, name) {
+            diagnostic
+        } else if let Some(diagnostic) = self.with_namespace_hint(&diagnostic, name) {
+            diagnostic
         } else if let Some(diagnostic) = self.with_import_hint(&diagnostic, name, module) {
             diagnostic
         } else {
@@ -285,8 +287,15 @@ impl Infer<'_, '_> {
             known.extend(
                 ["bool", "string", "void", "usize", "isize", "Type", "Any", "true", "false", "null"].map(Name::new),
             );
-            suggest::respell(diagnostic, name, known)
+            let diagnostic = suggest::respell(diagnostic, name, known);
+            let (start, end) = (name.span.end, name.span.end + 3);
+            match diagnostic.fixes.is_empty() && self.text(Span { start, end }) == " = " {
+                true => diagnostic.fix("declare a new variable with `:=`", Span { start, end }, " := "),
+                false => diagnostic,
+            }
         };
+        // An import or a declaration mends the later uses too.
+        self.unknown_names.extend(diagnostic.fixes.iter().any(|fix| fix.span != name.span).then_some(name.name));
         self.fail(diagnostic)
     }
 
@@ -313,8 +322,22 @@ impl Infer<'_, '_> {
             let library = self.compiler.library_module(path);
             !self.compiler.modules.member(library, name.name, module).is_empty()
         })?;
-        let start = self.compiler.context.program.sources.locate(name.span)?.file.base;
-        let line = format!("#import \"{path}\";");
+        self.with_first_line(diagnostic, name, format!("#import \"{path}\";"))
+    }
+
+    /// For a name that is followed by a `.` and is that of a library module.
+    fn with_namespace_hint(&self, diagnostic: &Diagnostic, name: Ident) -> Option<Diagnostic> {
+        let paths = [format!("{LIBRARY_PREFIX}{name}.sx"), format!("{LIBRARY_PREFIX}{name}")];
+        let exists = |path: &String| Place::in_library(self.compiler.host, path.as_ref()).is_some();
+        let is_qualifier = self.text(Span { start: name.span.end, end: name.span.end + 1 }) == ".";
+        let path = paths.into_iter().find(|path| is_qualifier && exists(path))?;
+        self.with_first_line(diagnostic, name, format!("{name} :: #import \"{path}\";"))
+    }
+
+    /// Suggests a line for the top of the file that `name` is in. A `#!` line has to stay first.
+    fn with_first_line(&self, diagnostic: &Diagnostic, name: Ident, line: String) -> Option<Diagnostic> {
+        let file = self.compiler.context.program.sources.locate(name.span)?.file;
+        let start = file.base + if file.text.starts_with("#!") { file.text.find('\n')? as u32 + 1 } else { 0 };
         Some(diagnostic.clone().fix(format!("add `{line}`"), Span { start, end: start }, line + "\n"))
     }
 
@@ -330,30 +353,4 @@ impl Infer<'_, '_> {
         let title = format!("`{}` is {what}, and has no value at run time", self.text(at));
         self.fail(Diagnostic::new(Code::NotAValue, at, title).hint(hint))
     }
-}
-
-/// What sx calls a thing that other languages call `name`.
-fn sx_spelling(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "i8" | "int8_t" => "s8",
-        "i16" | "short" | "int16_t" => "s16",
-        "i32" | "int32_t" => "s32",
-        "i64" | "int" | "long" | "int64_t" => "s64",
-        "char" | "byte" | "uint8_t" => "u8",
-        "uint16_t" => "u16",
-        "unsigned" | "uint32_t" => "u32",
-        "uint" | "uint64_t" => "u64",
-        "size_t" => "usize",
-        "float" => "f32",
-        "double" => "f64",
-        "str" | "String" => "string",
-        "boolean" => "bool",
-        "nil" | "NULL" | "nullptr" | "None" => "null",
-        "True" => "true",
-        "False" => "false",
-        "undefined" => "---",
-        "sizeof" => "size_of",
-        "println" | "printf" => "print",
-        _ => return None,
-    })
 }

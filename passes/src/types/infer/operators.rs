@@ -316,7 +316,10 @@ impl Infer<'_, '_> {
         let span = match (self.form(left), self.form(right)) {
             (_, Expr::Compare { left: inner, .. }) => self.span(left).to(self.span(inner)),
             (Expr::Compare { right: inner, .. }, _) => self.span(inner).to(self.span(right)),
-            _ => return [left, right].iter().any(|&side| self.ty(side) == Type::BOOL).then_some(diagnostic),
+            _ if [left, right].iter().any(|&side| self.ty(side) == Type::BOOL) => {
+                return Some(diagnostic.hint(format!("to compare the result, write `(a {op} b) == c`")));
+            }
+            _ => return None,
         };
         let grouped = format!("({})", self.text(span));
         Some(diagnostic.fix(format!("add parentheses: `{grouped}`"), span, grouped))

@@ -66,7 +66,7 @@ impl Infer<'_, '_> {
         if let Some(ty) = listed.or_else(|| self.current_instance(node)) {
             return self.type_node(at, ty);
         }
-        let text = self.text(at);
+        let (text, starred) = (self.text(at), Span { start: at.start.saturating_sub(1), ..at });
         let diagnostic = Diagnostic::new(Code::NotAType, at, format!("`{text}` is not a type"));
         self.fail(match known {
             _ if self.is_poison(node) => return node,
@@ -77,6 +77,9 @@ impl Infer<'_, '_> {
                 diagnostic.hint(format!("it is a pack: spread it, as in `(..{text})`"))
             }
             Some(Known::Module(_) | Known::Library(..)) => diagnostic,
+            _ if self.types().pointee(self.ty(node)).is_some() && self.text(starred).starts_with('*') => {
+                diagnostic.fix("a pointer is read with `.*`", starred, format!("{text}.*"))
+            }
             _ => diagnostic.label(format!("this is a value of type `{}`", self.type_name(self.ty(node)))),
         })
     }
@@ -240,7 +243,11 @@ impl Infer<'_, '_> {
         let set = set.map_or(Type::ANY_TAG, |source| match self.type_expr(source) {
             set if matches!(self.types().kind(set), TypeKind::ErrorSet | TypeKind::Error) => set,
             other => {
-                self.bad_type(self.source_span(source), format!("`{}` is not an error set", self.type_name(other)))
+                let name = self.type_name(other);
+                let diagnostic =
+                    Diagnostic::new(Code::NotAType, self.source_span(source), format!("`{name}` is not an error set"));
+                self.report(diagnostic.hint(format!("a function that gives a value or fails returns `({name}, !)`")));
+                Type::ERROR
             }
         });
         self.composed(&[&values[..], &[set]].concat(), TypeKind::Failable { value, set })
