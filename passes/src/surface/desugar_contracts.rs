@@ -42,12 +42,11 @@ enum Old {
 impl DesugarContracts<'_> {
     fn note_body(&mut self, body: from::ExprId, owner: Owner) {
         let from = self.from();
+        let is_contract = |&statement: &from::ExprId| matches!(from[statement], from::Expr::Contract { .. });
         match from[body] {
             from::Expr::Yield { body } => self.note_body(body, owner),
-            from::Expr::Block { statements } => {
-                if from[statements].first().is_some_and(|&first| matches!(from[first], from::Expr::Contract { .. })) {
-                    self.owners.insert(body, owner);
-                }
+            from::Expr::Block { statements } if from[statements].first().is_some_and(is_contract) => {
+                self.owners.insert(body, owner);
             }
             _ => {}
         }
