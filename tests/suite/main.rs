@@ -10,6 +10,7 @@ mod c_signatures;
 mod case_format;
 mod cli;
 mod determinism;
+mod docs;
 mod dumps;
 mod editor;
 mod examples;
