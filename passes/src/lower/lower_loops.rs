@@ -4,19 +4,24 @@
 //! exit: for a..b: (i) next: body    =>    i = a; t = b;
 //!                                         exit: loop if i < t { next: body; i <- i + 1; } else break exit
 //! ```
+//!
+//! A `List` may grow or shrink under the loop, so its elements are looked up again wherever they are used.
 
 use crate::Context;
 use crate::build::{Build, builds};
+use rustc_hash::FxHashMap;
 use sx_ir::languages::looped::{Expr, ExprId, Translate, Tree, Trees, from};
-use sx_ir::{BinaryOp, Binding, CompareOp, Const, Label, Local, Type, Typed};
+use sx_ir::{BinaryOp, Binding, CompareOp, Const, Label, Local, LocalKind, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
-    LowerLoops { trees: Trees::new(tree), context }.run()
+    LowerLoops { trees: Trees::new(tree), context, moving: FxHashMap::default() }.run()
 }
 
 struct LowerLoops<'a> {
     trees: Trees<'a>,
     context: &'a mut Context,
+    /// For each alias of an element that may move, its address now.
+    moving: FxHashMap<Local, ExprId>,
 }
 
 builds!(LowerLoops, looped);
@@ -24,6 +29,10 @@ builds!(LowerLoops, looped);
 impl<'a> Translate<'a> for LowerLoops<'a> {
     fn trees(&mut self) -> &mut Trees<'a> {
         &mut self.trees
+    }
+
+    fn on_local(&mut self, at: Typed, local: Local) -> ExprId {
+        self.moving.get(&local).copied().unwrap_or_else(|| self.local(at, local))
     }
 
     fn on_while(&mut self, at: Typed, exit: Label, next: Label, condition: from::ExprId, body: from::ExprId) -> ExprId {
@@ -57,19 +66,32 @@ impl<'a> Translate<'a> for LowerLoops<'a> {
         Binding(element): Binding,
         Binding(index): Binding,
         subject: from::ExprId,
+        may_move: bool,
         body: from::ExprId,
     ) -> ExprId {
         let mut steps = Vec::new();
         let subject = self.expr(subject);
-        let [first, len] = self.split_slice(&mut steps, subject);
+        let [first, len] = match self.trees.to[subject] {
+            Expr::Record { fields } if may_move => [0, 1].map(|part| self.trees.to[fields][part].value),
+            _ => self.split_slice(&mut steps, subject),
+        };
+        let end = if may_move { self.temporary(&mut steps, len) } else { len };
         let zero = self.s64(at, 0);
         steps.push(self.declare(index, zero));
 
         let (position, pointer_type) = (self.local(at, index), self.body().locals[element].ty);
         let pointer = self.offset(first, position);
         let pointer = self.cast(pointer_type, pointer);
-        let round = vec![self.declare(element, pointer), self.round(next, body)];
-        let counting = self.count_up(at, exit, index, len, round);
+        let mut round = Vec::new();
+        if may_move {
+            let (is_gone, stop) = (self.compare(CompareOp::GreaterOrEqual, position, len), self.leave(at, exit, None));
+            round.push(self.when(is_gone, stop));
+            if self.body().locals[element].kind == LocalKind::Element {
+                self.moving.insert(element, pointer);
+            }
+        }
+        round.extend([self.declare(element, pointer), self.round(next, body)]);
+        let counting = self.count_up(at, exit, index, end, round);
         self.block(at, steps, counting)
     }
 }

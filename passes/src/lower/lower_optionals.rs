@@ -9,7 +9,7 @@ use crate::Context;
 use crate::build::{Build, builds};
 use rustc_hash::FxHashSet;
 use sx_ir::languages::unwrapped::{Expr, ExprId, Translate, Tree, Trees, from};
-use sx_ir::{Binding, Bytes, Class, CompareOp, Local, Type, Typed};
+use sx_ir::{Binding, Bytes, Class, CompareOp, Local, LocalKind, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
     LowerOptionals { trees: Trees::new(tree), context, addressed: FxHashSet::default() }.run()
@@ -74,7 +74,7 @@ impl<'a> Translate<'a> for LowerOptionals<'a> {
     }
 
     fn on_narrowed(&mut self, at: Typed, optional: from::ExprId) -> ExprId {
-        if matches!(self.trees.from[optional], from::Expr::Local { local } if self.addressed.contains(&local)) {
+        if self.has_aliases(optional) {
             let (steps, payload) = self.payload_or_trap(at, optional, "a narrowed optional has become null");
             return self.place_after(steps, payload);
         }
@@ -115,6 +115,18 @@ impl<'a> Translate<'a> for LowerOptionals<'a> {
 }
 
 impl LowerOptionals<'_> {
+    /// Whether a variable can be written some other way than by its name, as a loop's element always can.
+    fn has_aliases(&self, variable: from::ExprId) -> bool {
+        let tree = self.trees.from;
+        match tree[variable] {
+            from::Expr::Local { local } => self.addressed.contains(&local),
+            from::Expr::Deref { pointer } if let from::Expr::Local { local } = tree[pointer] => {
+                tree.tables.locals[local].kind == LocalKind::Element
+            }
+            _ => false,
+        }
+    }
+
     /// The steps that make sure of an optional's payload, and that payload.
     fn payload_or_trap(&mut self, at: Typed, optional: from::ExprId, message: &str) -> (Vec<ExprId>, ExprId) {
         let (mut steps, is_present, optional) = self.test(optional);

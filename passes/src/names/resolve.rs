@@ -24,8 +24,8 @@ pub struct Part<'a> {
 }
 
 pub fn run(tree: &from::Tree, context: &mut Context, modules: &mut Modules, part: Part) -> Tree {
-    let mut pass =
-        Resolve { trees: Trees::for_part(tree), context, modules, module: part.module, scope: Scope::default() };
+    let (scope, of_impl) = Default::default();
+    let mut pass = Resolve { trees: Trees::for_part(tree), context, modules, module: part.module, scope, of_impl };
     let root = if part.is_inserted {
         pass.scope.cloud();
         pass.statements(part.nodes)
@@ -70,6 +70,8 @@ struct Resolve<'a> {
     modules: &'a mut Modules,
     module: ModuleId,
     scope: Scope,
+    /// The `$T`s of the impl whose method comes next, which may spell them with `$` too.
+    of_impl: Scratch<Ident>,
 }
 
 impl Resolve<'_> {
@@ -187,10 +189,11 @@ impl<'a> Translate<'a> for Resolve<'a> {
         body: Option<from::ExprId>,
     ) -> ExprId {
         let all = self.names_of(params, |_| true);
+        let taken: Scratch<_> = all.iter().copied().chain(std::mem::take(&mut self.of_impl)).collect();
         let in_signature = self.names_of(params, |param| param.is_comptime || param.is_variadic);
         self.scoped(in_signature, |pass| {
             let types = pass.from()[params].iter().filter_map(|param| param.ty);
-            let generics = pass.generics(types, &all);
+            let generics = pass.generics(types, &taken);
             let (params, result, format) = (pass.params(params), pass.optional(result), pass.exprs(format));
             let body = pass.scoped(all, |pass| pass.optional(body));
             pass.add(at, Expr::Function { generics, params, result, format, body })
@@ -207,8 +210,13 @@ impl<'a> Translate<'a> for Resolve<'a> {
         self.scoped([], |pass| {
             let generics = pass.generics([protocol, target].into_iter(), &[]);
             let (protocol, target) = (pass.expr(protocol), pass.expr(target));
-            let members: Scratch<_> = pass.from()[members].iter().map(|&member| pass.top_level(member)).collect();
-            let members = pass.list(&members);
+            let mut resolved = Scratch::new();
+            for &member in &pass.from()[members] {
+                pass.of_impl = pass.trees.to[generics].iter().map(|generic| generic.name).collect();
+                resolved.push(pass.top_level(member));
+            }
+            pass.of_impl.clear();
+            let members = pass.list(&resolved);
             pass.add(at, Expr::Impl { generics, protocol, target, members })
         })
     }

@@ -9,6 +9,9 @@ use sx_ir::{Code, Const, Diagnostic, Ident, Known, Name, Part, Span, Type, TypeK
 
 impl Infer<'_, '_> {
     pub(super) fn field(&mut self, at: Span, base: SourceId, name: Ident) -> ExprId {
+        if let Some(ty) = self.element_type_argument(at, base, name) {
+            return ty;
+        }
         let base = self.value(base, Want::Any);
         self.member(at, base, name)
     }
@@ -47,7 +50,9 @@ impl Infer<'_, '_> {
                 let variant = (payload != Type::VOID).then_some(Part { index: position as u32, name: name.name })?;
                 Some(self.add(at, payload, Expr::Payload { value: base, variant }))
             }
-            TypeKind::Protocol => self.required_field(at, base, name),
+            TypeKind::Protocol => {
+                self.required_field(at, base, name).or_else(|| (word == "ctx").then(|| self.part(at, base, 0)))
+            }
             TypeKind::Tuple { elements, names } => {
                 let position = word.parse().ok().or_else(|| names.iter().position(|&other| other == name.name));
                 match position {

@@ -9,6 +9,9 @@ use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
 use sx_ir::{Code, Const, Diagnostic, Ident, Name, Span, Type, TypeKind};
 
+/// Bounds the code for a spread array whose elements have to be passed one by one.
+const LONGEST_UNPACKED_ARRAY: u64 = 4096;
+
 /// An argument waits as source until its parameter's type is known, unless it is needed to find that type.
 #[derive(Clone, Copy)]
 pub enum Argument {
@@ -245,6 +248,13 @@ impl Infer<'_, '_> {
     fn gather(&mut self, at: Span, param: &Parameter, rest: &[Argument], spread: Option<ExprId>) -> ExprId {
         let element = self.types().element(param.ty).unwrap_or(Type::ERROR);
         match spread {
+            Some(array)
+                if let TypeKind::Array(len @ 1..=LONGEST_UNPACKED_ARRAY, own) = self.kind(array)
+                    && (own != element || !rest.is_empty()) =>
+            {
+                let items: Vec<_> = rest.iter().copied().chain(self.unpacked(array, len, own)).collect();
+                self.gather(at, param, &items, None)
+            }
             Some(slice) if rest.is_empty() => self.pass(Argument::Node(slice), param.ty, param.name.span, false),
             Some(slice) => {
                 self.misplaced(self.span(slice), "a spread slice must be the only argument of its variadic parameter")
@@ -261,6 +271,18 @@ impl Infer<'_, '_> {
                 if self.is_poison(array) { array } else { self.view(array) }
             }
         }
+    }
+
+    /// An array's elements as arguments. The first one evaluates the array.
+    fn unpacked(&mut self, array: ExprId, len: u64, element: Type) -> Vec<Argument> {
+        let (at, mut setup) = (self.span(array), Vec::new());
+        let base = self.share(array, &mut setup);
+        let item = |position| {
+            let index = self.integer(at, position);
+            let node = self.add(at, element, Expr::Index { base, index });
+            Argument::Node(self.after(&std::mem::take(&mut setup), node))
+        };
+        (0..len).map(item).collect()
     }
 
     /// Infers the default at `site`, which is declared in `env`, for the use at `at`.

@@ -51,7 +51,7 @@ impl Infer<'_, '_> {
     }
 
     /// The place again, in a form that can be used twice, or late, after the statements in `setup`.
-    fn pinned(&mut self, place: ExprId, setup: &mut Vec<ExprId>) -> ExprId {
+    pub(super) fn pinned(&mut self, place: ExprId, setup: &mut Vec<ExprId>) -> ExprId {
         let is_variable = matches!(self.form(place), Expr::Local { .. } | Expr::Global { .. } | Expr::Capture { .. });
         if is_variable || self.is_poison(place) {
             return place;

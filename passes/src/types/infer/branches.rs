@@ -95,21 +95,52 @@ impl Infer<'_, '_> {
         if let Expr::Convert { how: Conversion::Diverge, value } = self.form(node) { value } else { node }
     }
 
+    /// What an `inline if` keeps. An `else if` goes on pruning for as long as its conditions are constants.
+    pub(super) fn kept_branch(&mut self, source: SourceId, want: Want) -> ExprId {
+        match self.source(source) {
+            Form::If { is_inline: false, condition, then, otherwise } => {
+                self.if_expr(self.source_span(source), condition, then, otherwise, true, want)
+            }
+            _ => self.branch(source, want),
+        }
+    }
+
     pub(super) fn if_expr(
         &mut self,
         at: Span,
         condition: SourceId,
         then: SourceId,
         otherwise: Option<SourceId>,
+        prunes: bool,
+        want: Want,
+    ) -> ExprId {
+        self.scoped(|this| {
+            let outer = this.compiler.items.scopes[this.env.scope].visible.len();
+            let condition = this.condition(condition);
+            match (this.known_bool(condition).filter(|_| prunes), otherwise) {
+                (Some(true), _) => this.branch(then, want),
+                (Some(false), Some(otherwise)) => this.kept_branch(otherwise, want),
+                (Some(false), None) => this.nothing(at),
+                (None, _) => this.both_branches(at, condition, outer, then, otherwise, want),
+            }
+        })
+    }
+
+    /// The names after the first `outer` visible ones are bound by the condition, and `otherwise` does not see them.
+    fn both_branches(
+        &mut self,
+        at: Span,
+        condition: ExprId,
+        outer: usize,
+        then: SourceId,
+        otherwise: Option<SourceId>,
         want: Want,
     ) -> ExprId {
         let want = if otherwise.is_some() { want } else { Want::Nothing };
-        let (condition, entry, then) = self.scoped(|this| {
-            let condition = this.condition(condition);
-            let entry = this.narrowed.clone();
-            this.assume(condition, true);
-            (condition, entry, this.branch(then, want))
-        });
+        let entry = self.narrowed.clone();
+        self.assume(condition, true);
+        let then = self.branch(then, want);
+        self.compiler.items.scopes[self.env.scope].visible.truncate(outer);
         let after_then = std::mem::replace(&mut self.narrowed, entry);
         self.assume(condition, false);
         let otherwise = otherwise.map(|otherwise| self.branch(otherwise, want));

@@ -188,9 +188,13 @@ impl Infer<'_, '_> {
                 && !matches!(this.types().kind(to), TypeKind::Protocol | TypeKind::Comptime | TypeKind::Never);
             is_fair.then(|| this.convert(node, to, Strength::Implicit)).flatten()
         };
-        let (left, right) = match converts(self, right, left) {
-            Some(right) => (left, right),
-            None => (converts(self, left, right)?, right),
+        let (left, right) = if let Some(right) = converts(self, right, left) {
+            (left, right)
+        } else if let Some(left) = converts(self, left, right) {
+            (left, right)
+        } else {
+            let common = self.holding_both(self.ty(left), self.ty(right))?;
+            (self.convert(left, common, Strength::Implicit)?, self.convert(right, common, Strength::Implicit)?)
         };
         let (ty, role) = (self.ty(left), protocol_for_comparison(op));
         if let Some(culprit) = self.incomparable_part(at, ty, role) {
@@ -221,6 +225,21 @@ impl Infer<'_, '_> {
             return Some(self.compare_scalars(at, op, left, right));
         }
         Some(self.add_over(&[left, right], at, Type::BOOL, Expr::CompareParts { op, left, right }))
+    }
+
+    /// A type to compare in, where neither side converts to the other: tuples widen element by element.
+    fn holding_both(&mut self, a: Type, b: Type) -> Option<Type> {
+        let types = self.types();
+        if types.payload(a).or(types.payload(b)).is_some() {
+            let payload = self.holding_both(types.payload(a).unwrap_or(a), types.payload(b).unwrap_or(b))?;
+            return Some(self.types_mut().optional(payload));
+        }
+        let (Some(first), Some(second)) = (types.tuple_elements(a), types.tuple_elements(b)) else {
+            let holds = |wide, narrow| wide == narrow || widens(types, narrow, wide);
+            return [a, b, Type::S64].into_iter().find(|&ty| holds(ty, a) && holds(ty, b));
+        };
+        let elements: Option<Vec<_>> = first.iter().zip(second).map(|(&a, &b)| self.holding_both(a, b)).collect();
+        Some(self.types_mut().tuple(&elements.filter(|_| first.len() == second.len())?))
     }
 
     /// The type, within `ty`, that keeps it from being compared as `role`, which is `Eq` or `Ord`, compares.

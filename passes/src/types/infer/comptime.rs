@@ -8,7 +8,7 @@ use super::{DraftKind, Infer, Reason, SourceId, Want};
 use crate::interpreter::{Failure, Purpose};
 use crate::names::resolve::Part;
 use crate::observer::Unit;
-use crate::queries::VariableId;
+use crate::queries::{Variable, VariableId};
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::{Code, Const, Diagnostic, Instance, Name, Origin, Span, Type};
 
@@ -152,8 +152,11 @@ impl Infer<'_, '_> {
     }
 
     fn not_constant<T>(&mut self, what: &str, (at, variable): RuntimeRead) -> Option<T> {
-        let name = self.compiler.items.variables[variable].name;
-        let diagnostic = Diagnostic::new(Code::NotConstant, at, format!("{what} must be known while compiling"));
+        let Variable { name, ty, .. } = self.compiler.items.variables[variable];
+        let mut diagnostic = Diagnostic::new(Code::NotConstant, at, format!("{what} must be known while compiling"));
+        if ty == Type::TYPE {
+            diagnostic = diagnostic.hint(format!("declare it as `{name} :: …`, or as the parameter `${name}: Type`"));
+        }
         self.report(
             diagnostic.label(format!("`{name}` has its value only at run time")).related(name.span, "declared here"),
         );

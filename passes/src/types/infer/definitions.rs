@@ -59,7 +59,24 @@ impl Infer<'_, '_> {
                 Member::Nested { .. } => {}
             }
         }
+        if fields.iter().any(|&(name, _)| name == Name::EMPTY) {
+            let spans = self.compiler.nominal(ty).spans.clone();
+            let mut reachable = Vec::new();
+            fields.iter().zip(spans).for_each(|(&field, span)| self.promote(field, span, &mut reachable));
+            self.refuse_repeats(reachable.into_iter());
+        }
         Definition::Record { fields, is_packed }
+    }
+
+    /// Adds the names by which a field is reached: its own, or those of its fields if it has none.
+    fn promote(&mut self, (name, ty): (Name, Type), span: Span, names: &mut Vec<Ident>) {
+        if name != Name::EMPTY {
+            return names.push(Ident { name, span });
+        }
+        self.compiler.define(ty);
+        if let Some(Definition::Record { fields, .. }) = self.types().definition(ty) {
+            fields.clone().into_iter().for_each(|field| self.promote(field, span, names));
+        }
     }
 
     fn used_fields(&mut self, ty: Type, source: SourceId) -> Vec<(Name, Type)> {

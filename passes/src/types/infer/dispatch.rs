@@ -14,6 +14,10 @@ impl Infer<'_, '_> {
         let may_be_value = matches!(
             self.source(source),
             Form::Local { .. }
+                | Form::AutoCast { .. }
+                | Form::Cast { .. }
+                | Form::Deref { .. }
+                | Form::Unwrap { .. }
                 | Form::Unbound { .. }
                 | Form::Global { .. }
                 | Form::Call { .. }

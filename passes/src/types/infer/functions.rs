@@ -144,8 +144,21 @@ impl Infer<'_, '_> {
         let Form::Function { body: Some(body), .. } = source.code.form() else { return None };
         self.begin(DraftKind::Function);
         self.expect_result(header.result, header.result_span, true);
+        if !source.code.is_generic() {
+            header.params.iter().for_each(|param| self.check_literal_default(param));
+        }
         let root = self.function_body(self.compiler.context.program.functions[instance].name, &header.params, body);
         self.seal(instance, root, true)
+    }
+
+    /// A literal means the same at every call, so it can be checked without one.
+    fn check_literal_default(&mut self, param: &Parameter) {
+        if let Some(default) = param.default.filter(|_| param.kind == ParamKind::Plain)
+            && let Form::Integer { .. } | Form::Float { .. } | Form::String { .. } | Form::Bool { .. } | Form::Null =
+                self.source(default)
+        {
+            self.pass(super::arguments::Argument::Source(default), param.ty, param.name.span, false);
+        }
     }
 
     pub(super) fn expect_result(&mut self, result: Type, span: Span, may_fail: bool) {

@@ -144,7 +144,11 @@ impl Infer<'_, '_> {
             }
             return self.iterate(at, setup, next, element, index, round);
         }
-        let subject = self.as_slice(subject);
+        let list = self.list_behind(subject);
+        let subject = match list {
+            Some(list) => self.items_of(list, &mut setup),
+            None => self.as_slice(subject),
+        };
         let ty = self.types().element(self.ty(subject)).unwrap_or(Type::ERROR);
         self.compiler.complete(ty);
         self.forget_assigned(round.body);
@@ -160,7 +164,9 @@ impl Infer<'_, '_> {
             }
             (Binding(local), this.cursor(index, at), this.loop_body(round))
         });
-        self.add(at, Type::VOID, Expr::ForEach { exit, next, element, index, subject, body })
+        let may_move = list.is_some();
+        let walk = self.add(at, Type::VOID, Expr::ForEach { exit, next, element, index, subject, may_move, body });
+        self.after(&setup, walk)
     }
 
     /// The library's `List`, if the node is one or points to one.
@@ -170,22 +176,23 @@ impl Infer<'_, '_> {
         (items.made_by.get(&ty)?.0 == *items.roles.get(&Role::List)?).then(|| self.through_pointer(node))
     }
 
+    /// The slice of what a list holds whenever the node is evaluated, after the statements in `setup`.
+    fn items_of(&mut self, list: ExprId, setup: &mut Vec<ExprId>) -> ExprId {
+        let at = self.span(list);
+        let list = if self.is_place(list) { self.pinned(list, setup) } else { self.share(list, setup) };
+        let (Some(items), Some(len)) =
+            (self.record_field(at, list, Name::new("items")), self.record_field(at, list, Name::LEN))
+        else {
+            return self.poison(at);
+        };
+        let element = self.types().element(self.ty(items)).unwrap_or(Type::ERROR);
+        let ty = self.types_mut().slice(element);
+        self.record(at, ty, [(0, items), (1, len)])
+    }
+
     /// The elements that a `for` walks.
     fn as_slice(&mut self, subject: ExprId) -> ExprId {
         let at = self.span(subject);
-        if let Some(list) = self.list_behind(subject) {
-            let mut setup = Vec::new();
-            let list = if self.is_plain_read(list) { list } else { self.share(list, &mut setup) };
-            let (Some(items), Some(len)) =
-                (self.record_field(at, list, Name::new("items")), self.record_field(at, list, Name::LEN))
-            else {
-                return self.poison(at);
-            };
-            let element = self.types().element(self.ty(items)).unwrap_or(Type::ERROR);
-            let ty = self.types_mut().slice(element);
-            let slice = self.record(at, ty, [(0, items), (1, len)]);
-            return self.after(&setup, slice);
-        }
         let subject = self.through_pointer(subject);
         let diagnostic = Diagnostic::new(
             Code::NotIterable,

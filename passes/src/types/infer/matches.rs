@@ -298,7 +298,7 @@ impl Infer<'_, '_> {
         let Some(chosen) = self.choose_branch(source) else { return self.poison(at) };
         match self.source(source) {
             Form::If { then, otherwise, .. } if let Some(body) = [Some(then), otherwise][chosen] => {
-                self.branch(body, want)
+                self.kept_branch(body, want)
             }
             Form::Match { arms, .. } if chosen < arms.len() => {
                 let (body, exit) = (self.env.tree[arms][chosen].body, self.new_label());

@@ -234,7 +234,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             Form::If { is_inline: true, .. } | Form::Match { is_inline: true, .. } => {
                 self.inline_branch(at, source, want)
             }
-            Form::If { condition, then, otherwise, .. } => self.if_expr(at, condition, then, otherwise, want),
+            Form::If { condition, then, otherwise, .. } => self.if_expr(at, condition, then, otherwise, false, want),
             Form::Match { subject, arms, .. } => self.match_expr(source, subject, arms, want),
             Form::While { label, condition, body } => self.while_loop(source, condition, Round { label, body }),
             Form::ForRange { label, is_inline: true, start, end, cursor, body } => {

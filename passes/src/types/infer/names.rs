@@ -105,8 +105,14 @@ impl Infer<'_, '_> {
 
     /// The variable that the node reads whole.
     pub(super) fn variable_of(&self, node: ExprId) -> Option<VariableId> {
+        let is_alias = |local: Local| self.draft.tree.tables.locals[local].kind == LocalKind::Element;
+        let held_in = |local: Local| *self.draft.variables.get(local.0 as usize)?;
         match self.form(node) {
-            Expr::Local { local } => *self.draft.variables.get(local.0 as usize)?,
+            Expr::Local { local } if !is_alias(local) => held_in(local),
+            Expr::Deref { pointer } => match self.form(pointer) {
+                Expr::Local { local } if is_alias(local) => held_in(local),
+                _ => None,
+            },
             Expr::Capture { index, .. } => self.draft.captures.get(index as usize).copied(),
             _ => None,
         }
@@ -167,7 +173,7 @@ impl Infer<'_, '_> {
             is_pack_element: false,
         });
         self.draft.variables.resize(local.0 as usize, None);
-        self.draft.variables.push((kind != LocalKind::Element).then_some(id));
+        self.draft.variables.push(Some(id));
         (id, local)
     }
 

@@ -164,24 +164,47 @@ impl Infer<'_, '_> {
         self.tuple_of(at, projected, &[])
     }
 
-    /// The type argument `name` of each element's protocol. Where a member has that name too, a type must be wanted.
+    /// The type argument `name` of each element's protocol.
     fn project_types(&mut self, node: ExprId, name: Ident) -> Option<Vec<Const>> {
         let pack = self.pack_of(node)?;
-        let template = match *pack.protocol?.known() {
+        let family = pack.protocol?;
+        self.type_parameter(family, name)?;
+        let argument = |element: &PackElement| {
+            let (PackElement::Value(ty, _) | PackElement::Type(ty)) = *element;
+            self.protocol_argument(ty, family, name)
+        };
+        pack.elements.iter().map(argument).collect()
+    }
+
+    /// `xs[i].T`, which is `xs.T[i]`.
+    pub(super) fn element_type_argument(&mut self, at: Span, element: SourceId, name: Ident) -> Option<ExprId> {
+        let Form::Index { base, index } = self.source(element) else { return None };
+        let Form::Local { binder } = self.source(base) else { return None };
+        let Entity::Pack(_) = self.compiler.bound(self.env.scope, binder.0)? else { return None };
+        let pack = self.value(base, Want::Any);
+        let types = Const::new(Known::List(self.project_types(pack, name)?.into()));
+        let types = self.constant(self.span(pack), Type::COMPTIME, types);
+        Some(self.pack_index(at, types, index))
+    }
+
+    /// The position of `name` among the parameters of a protocol.
+    fn type_parameter(&mut self, family: Const, name: Ident) -> Option<usize> {
+        let template = match *family.known() {
             Known::Template(template) => template,
-            _ => self.compiler.items.made_by.get(&pack.protocol?.as_type()?)?.0,
+            _ => self.compiler.items.made_by.get(&family.as_type()?)?.0,
         };
         let definition = self.compiler.definition(template);
         let Form::Protocol { params, .. } = definition.form() else { return None };
-        let position = definition.env.tree[params].iter().position(|param| param.name.name == name.name)?;
-        let argument = |element: &PackElement| {
-            let (PackElement::Value(ty, _) | PackElement::Type(ty)) = *element;
-            let protocol = self.compiler.protocol_of(ty, pack.protocol?, name.span, self.env.scope)?;
-            let means_member =
-                self.draft.kind != DraftKind::CompileTime && self.compiler.position_of(protocol, name.name).is_some();
-            self.compiler.items.made_by.get(&protocol)?.1.get(position).copied().filter(|_| !means_member)
-        };
-        pack.elements.iter().map(argument).collect()
+        definition.env.tree[params].iter().position(|param| param.name.name == name.name)
+    }
+
+    /// The argument `name` with which `ty` implements `family`. Where a member has that name too, a type must be wanted.
+    fn protocol_argument(&mut self, ty: Type, family: Const, name: Ident) -> Option<Const> {
+        let position = self.type_parameter(family, name)?;
+        let protocol = self.compiler.protocol_of(ty, family, name.span, self.env.scope)?;
+        let means_member =
+            self.draft.kind != DraftKind::CompileTime && self.compiler.position_of(protocol, name.name).is_some();
+        self.compiler.items.made_by.get(&protocol)?.1.get(position).copied().filter(|_| !means_member)
     }
 
     /// A field of the element, or the result of its method that takes nothing.

@@ -5,6 +5,7 @@ use super::{Infer, Reason, SourceId, Want};
 use crate::queries::{ConformanceId, Entity, ProtocolMember};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::tree::List;
 use sx_ir::{Code, Const, Diagnostic, Ident, Instance, Known, Part, Role, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
@@ -56,6 +57,17 @@ impl Infer<'_, '_> {
             found = vec![found.swap_remove(own)];
         }
         if found.len() > 1 {
+            let mut promised = Vec::new();
+            for family in self.promised_protocols(ty) {
+                promised.extend(self.compiler.protocol_of(ty, family, at, self.env.scope));
+            }
+            let is_promised =
+                |&(id, _): &(ConformanceId, _)| promised.contains(&self.compiler.items.impls.conformances[id].protocol);
+            if found.iter().any(is_promised) {
+                found.retain(is_promised);
+            }
+        }
+        if found.len() > 1 {
             let title = format!("`{}` has a method `{name}` in more than one impl", self.type_name(ty));
             let diagnostic = Diagnostic::new(Code::AmbiguousName, name.span, title)
                 .hint("erase the value to the protocol that you mean, and call that");
@@ -65,6 +77,39 @@ impl Infer<'_, '_> {
         }
         let (id, method) = found.pop()?;
         Some(if self.is_sound(id) { method } else { Entity::ERROR })
+    }
+
+    /// The protocols that the generics around this place demand of `ty`, by a constraint or as a pack's.
+    fn promised_protocols(&mut self, ty: Type) -> Vec<Const> {
+        let (tree, mut families) = (self.env.tree.clone(), Vec::new());
+        let mut waiting = tree[tree.root].to_vec();
+        while let Some(source) = waiting.pop() {
+            tree.for_each_in_expr(source, &mut |child| waiting.push(child));
+            let (generics, params) = match tree[source] {
+                Form::Function { generics, params, .. } => (generics, params),
+                Form::Impl { generics, .. } => (generics, List::EMPTY),
+                Form::Struct { params, .. } => (List::EMPTY, params),
+                _ => continue,
+            };
+            let generics = tree[generics].iter().map(|generic| (generic.name, generic.constraints));
+            for (name, constraints) in generics.chain(tree[params].iter().map(|param| (param.name, param.constraints)))
+            {
+                match self.compiler.bound(self.env.scope, name) {
+                    Some(Entity::Pack(pack)) => families.extend(pack.protocol),
+                    Some(Entity::Const(value, _))
+                        if value.as_type().is_some_and(|bound| self.is_or_points_to(bound, ty)) =>
+                    {
+                        families.extend(tree[constraints].iter().filter_map(|&family| self.protocol_family(family)));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        families
+    }
+
+    fn is_or_points_to(&self, ty: Type, other: Type) -> bool {
+        ty == other || self.types().pointee(ty) == Some(other)
     }
 
     fn is_inside(&self, id: ConformanceId) -> bool {
@@ -168,17 +213,45 @@ impl Infer<'_, '_> {
         self.coerce(pointer, Type::RAW_POINTER, Reason::None)
     }
 
+    /// Every `impl Into(target) for source`, visible or not.
+    fn conversions(&mut self, at: Span, source: Type, target: Type) -> Option<Vec<ConformanceId>> {
+        let target = self.type_node(at, target);
+        let into = self.call_role(at, Role::Into, &[target]);
+        let into = self.known(into)?.as_type()?;
+        Some(self.compiler.conformances(source, Some(into), at, self.env.scope))
+    }
+
+    /// An `Into` that applies once the value is a closure, a slice or an element, or whose result has to be wrapped.
+    fn convert_by_nearby_into(&mut self, at: Span, node: ExprId, target: Type) -> Option<ExprId> {
+        let own = self.ty(node);
+        let promoted = match self.kind(node) {
+            TypeKind::Function(signature) => self.types_mut().intern(TypeKind::Closure(signature)),
+            TypeKind::Array(_, element) => self.types_mut().slice(element),
+            TypeKind::Pointer(element) if self.is_element_pointer(node) => element,
+            _ => own,
+        };
+        let payload = self.types().payload(target).unwrap_or(target);
+        let (source, goal) = [(promoted, target), (own, payload), (promoted, payload)]
+            .into_iter()
+            .find(|&(source, goal)| self.conversions(at, source, goal).is_some_and(|all| !all.is_empty()))?;
+        let node = self.coerce(node, source, Reason::None);
+        let converted = self.convert_by_into(at, node, goal);
+        Some(self.coerce(converted, target, Reason::None))
+    }
+
     /// `xx` where no built-in conversion applies.
     pub(super) fn convert_by_into(&mut self, at: Span, node: ExprId, target: Type) -> ExprId {
         if self.types().kind(target) == TypeKind::Protocol || self.ty(node) == Type::COMPTIME {
             return self.mismatch(node, target, Reason::None);
         }
-        let (node, target_node) = (self.settle(node, Reason::None), self.type_node(at, target));
-        let into = self.call_role(at, Role::Into, &[target_node]);
-        let (source, Some(into)) = (self.ty(node), self.known(into).and_then(Const::as_type)) else {
-            return self.poison(at);
-        };
-        let all = self.compiler.conformances(source, Some(into), at, self.env.scope);
+        let node = self.settle(node, Reason::None);
+        let source = self.ty(node);
+        let Some(all) = self.conversions(at, source, target) else { return self.poison(at) };
+        if all.is_empty()
+            && let Some(converted) = self.convert_by_nearby_into(at, node, target)
+        {
+            return converted;
+        }
         let (module, impls) =
             (self.compiler.items.scopes[self.env.scope].module, &self.compiler.items.impls.conformances);
         let visible: Vec<_> =

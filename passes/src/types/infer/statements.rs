@@ -270,7 +270,7 @@ impl Infer<'_, '_> {
             return self.discard(node);
         }
         let (_, local) = self.declare(name, self.ty(node), kind);
-        self.let_local(at, local, node)
+        if self.diverges(node) { node } else { self.let_local(at, local, node) }
     }
 
     pub(super) fn destructure(&mut self, at: Span, names: List<Ident>, value: SourceId) -> ExprId {

@@ -35,13 +35,20 @@ impl Infer<'_, '_> {
         is_open
     }
 
-    /// Gives each unknown that has met only literals its type: the expected one if the call returns it.
+    /// Gives each unknown that has met only literals its type: the expected one if it is part of the result.
     pub(super) fn resolve_literals(&mut self, unknowns: &mut Unknowns, expected: Option<(SourceId, Type)>) {
         let literals = std::mem::take(&mut unknowns.literals);
+        let wishes = expected.filter(|_| !literals.is_empty()).map(|(result, ty)| {
+            let mut wishes = self.unknowns(&unknowns.env, unknowns.names.iter().copied());
+            self.unify(&mut wishes, result, ty);
+            wishes
+        });
         for &(name, _) in &literals {
             let is_float = literals.contains(&(name, Type::FLOAT_LITERAL));
-            let returned = expected.filter(|&(result, _)| returns(&unknowns.env, result, name));
-            let expected = returned.map(|(_, ty)| self.types().payload(ty).unwrap_or(ty));
+            let expected = match wishes.as_ref().and_then(|wishes| self.solved(wishes, name)) {
+                Some(Entity::Const(wish, _)) => wish.as_type().map(|ty| self.types().payload(ty).unwrap_or(ty)),
+                _ => None,
+            };
             let fits = |&ty: &Type| self.types().is_float(ty) || (!is_float && self.types().is_int(ty));
             let ty = expected.filter(fits).unwrap_or(if is_float { Type::F32 } else { Type::S64 });
             self.solve(unknowns, name, Const::of_type(ty));
@@ -185,15 +192,5 @@ impl Infer<'_, '_> {
                 (_, None) => return,
             }
         }
-    }
-}
-
-/// Whether a result type is `name`, perhaps optional or failable.
-fn returns(env: &Env, result: SourceId, name: Ident) -> bool {
-    match env.tree[result] {
-        Form::Local { binder } => binder.0 == name,
-        Form::OptionalType { payload } => returns(env, payload, name),
-        Form::FailableType { values, .. } => matches!(env.tree[values], [only] if returns(env, only, name)),
-        _ => false,
     }
 }
