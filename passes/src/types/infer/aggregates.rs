@@ -306,7 +306,10 @@ impl Infer<'_, '_> {
             }
             None if sources.is_empty() => return self.type_needed(at, "`.[]`", "s64.[]"),
             None => {
-                let nodes = sources.iter().map(|&source| self.value(source, Want::Any)).collect();
+                let mut nodes = Vec::new();
+                for source in sources {
+                    nodes.push(self.value(source, self.want_beside(&nodes, source, Want::Any)));
+                }
                 self.join(nodes, Want::Any, "elements")
             }
         };

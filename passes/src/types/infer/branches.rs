@@ -143,7 +143,7 @@ impl Infer<'_, '_> {
         self.compiler.items.scopes[self.env.scope].visible.truncate(outer);
         let after_then = std::mem::replace(&mut self.narrowed, entry);
         self.assume(condition, false);
-        let otherwise = otherwise.map(|otherwise| self.branch(otherwise, want));
+        let otherwise = otherwise.map(|otherwise| self.branch(otherwise, self.want_beside(&[then], otherwise, want)));
         self.meet(after_then, self.diverges(then), otherwise.is_some_and(|otherwise| self.diverges(otherwise)));
         let Some(otherwise) = otherwise else {
             return self.add(at, Type::VOID, Expr::If { condition, then, otherwise: None });
@@ -153,6 +153,15 @@ impl Infer<'_, '_> {
             Some(holds) if arms.iter().all(|&arm| self.known(arm).is_some()) => arms[usize::from(!holds)],
             _ => self.add(at, ty, Expr::If { condition, then: arms[0], otherwise: Some(arms[1]) }),
         }
+    }
+
+    /// What is wanted of an alternative. Where the context has no type for a `.name`, an earlier alternative offers its own.
+    pub(super) fn want_beside(&self, earlier: &[ExprId], source: SourceId, want: Want) -> Want {
+        let is_typed = |&ty: &Type| !ty.is_literal() && ![Type::NEVER, Type::VOID, Type::NULL].contains(&ty);
+        if want != Want::Any || !self.needs_context(source) {
+            return want;
+        }
+        earlier.iter().map(|&node| self.ty(node)).find(is_typed).map_or(want, Want::Hint)
     }
 
     /// Converts alternatives to the one type that holds them all. It is `noreturn` if they all diverge.

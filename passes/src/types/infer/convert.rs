@@ -353,7 +353,7 @@ impl Infer<'_, '_> {
                 float.value().fract() == 0.0 && (least..=greatest).contains(&(float.value() as i128))
             }
             (_, Some((least, greatest))) => value.as_int().is_some_and(|value| (least..=greatest).contains(&value)),
-            (_, None) => false,
+            (known, None) => types.is_flags(to) && !matches!(known, Known::Float(_)) && value.as_int() == Some(0),
         };
         let may_force =
             is_explicit && is_castable(types, to) && !(self.ty(node) == Type::FLOAT_LITERAL && is_pointer(types, to));

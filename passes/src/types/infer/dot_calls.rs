@@ -27,8 +27,18 @@ impl Infer<'_, '_> {
         args: List<SourceId>,
         want: Want,
     ) -> ExprId {
-        let receiver = self.value(receiver, Want::Any);
-        self.call_member(at, receiver, name, candidates, args, want)
+        let node = self.value(receiver, Want::Any);
+        // Which type `cast(type) value` has is settled by the call that it is an argument of.
+        if let Form::Cast { ty, .. } = self.source(receiver)
+            && self.ty(node) == Type::ANY
+            && self.run_time_type(ty).is_some()
+            && let Some(function) = self.free_function(node, name, candidates, false)
+        {
+            let mut args = self.arguments(args);
+            args.items.insert(0, Argument::Source(receiver));
+            return self.call_node(at, function, Arguments { has_receiver: true, ..args }, want);
+        }
+        self.call_member(at, node, name, candidates, args, want)
     }
 
     /// `T.name(args)`: a variant with its payload, or a function of the type.

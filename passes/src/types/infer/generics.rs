@@ -133,6 +133,15 @@ impl Infer<'_, '_> {
             self.unify(&mut unknowns, result, expected);
         }
         self.resolve_literals(&mut unknowns, None);
+        // Where no result can carry the guess away, as in `free(null)`, a `null` is the `*void` that it is by itself.
+        for (param, &argument) in template.params.iter().zip(&args.items).filter(|_| template.result.is_none()) {
+            if let (Some(pattern), Argument::Node(node)) = (param.ty, argument)
+                && self.ty(node) == Type::NULL
+                && matches!(definition.env.tree[pattern], Form::Local { .. })
+            {
+                self.unify(&mut unknowns, pattern, Type::RAW_POINTER);
+            }
+        }
         Some((template, unknowns))
     }
 

@@ -20,11 +20,13 @@ impl Infer<'_, '_> {
         let (at, arms) = (self.source_span(whole), self.source_list(arms));
         let subject = self.subject(subject, &arms);
         let (entry, exit) = (self.narrowed.clone(), self.new_label());
-        let mut earlier = Vec::new();
+        let (mut earlier, mut bodies) = (Vec::new(), Vec::new());
         let (inferred, target) = self.jumping_to(exit, None, None, |this| {
-            let arm = |arm| {
+            let arm = |arm: dotted::Arm| {
                 this.narrowed.clone_from(&entry);
-                this.arm(subject, arm, &mut earlier, want)
+                let arm = this.arm(subject, arm, &mut earlier, this.want_beside(&bodies, arm.body, want));
+                bodies.push(arm.body);
+                arm
             };
             arms.iter().copied().map(arm).collect::<Vec<_>>()
         });
@@ -39,7 +41,7 @@ impl Infer<'_, '_> {
                 "this arm follows `else`, so it is never reached",
             ));
         }
-        let (ty, bodies) = self.join(inferred.iter().map(|arm| arm.body).collect(), want, "arms");
+        let (ty, bodies) = self.join(bodies, want, "arms");
         let is_faulty = self.is_poison(subject)
             || inferred.iter().zip(&arms).any(|(arm, source)| arm.cases.len() != source.patterns.len());
         let is_total = default.is_some()

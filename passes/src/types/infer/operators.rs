@@ -18,7 +18,7 @@ impl Infer<'_, '_> {
             Form::StructLiteral { ty, .. } | Form::ArrayLiteral { ty, .. } => ty.is_none(),
             Form::Call { callee: inner, .. } => matches!(self.source(inner), Form::Variant { .. }),
             Form::Unary { op, operand } => op != UnaryOp::Not && self.needs_context(operand),
-            Form::Keep { value, .. } | Form::Run { value } => self.needs_context(value),
+            Form::Keep { value, .. } | Form::Run { value } | Form::Yield { body: value } => self.needs_context(value),
             Form::Binary { left, right, .. } => {
                 let is_number = |side| matches!(self.source(side), Form::Integer { .. } | Form::Float { .. });
                 if is_number(left) {
@@ -120,6 +120,11 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn binary(&mut self, at: Span, op: BinaryOp, left: SourceId, right: SourceId, want: Want) -> ExprId {
+        if let Some(grouped) = self.misgrouped_flags(left, right).filter(|_| op.is_bitwise()) {
+            let title = format!("`{}` does not apply to flags and a comparison", op.spelling());
+            let diagnostic = Diagnostic::new(Code::BadOperands, at, title);
+            return self.fail(self.group(binds_tighter(&diagnostic, op.spelling()), grouped));
+        }
         let want = self.operand_want(want);
         let (left, right) = if op.is_shift() {
             (self.value(left, want), self.value(right, Want::Hint(Type::S64)))
@@ -312,7 +317,7 @@ impl Infer<'_, '_> {
 
     /// `a & b == c` is `a & (b == c)`, which is rarely what was meant.
     fn with_parentheses(&self, diagnostic: &Diagnostic, op: &str, left: ExprId, right: ExprId) -> Option<Diagnostic> {
-        let diagnostic = diagnostic.clone().hint(format!("a comparison binds tighter than `{op}`"));
+        let diagnostic = binds_tighter(diagnostic, op);
         let span = match (self.form(left), self.form(right)) {
             (_, Expr::Compare { left: inner, .. }) => self.span(left).to(self.span(inner)),
             (Expr::Compare { right: inner, .. }, _) => self.span(inner).to(self.span(right)),
@@ -321,7 +326,29 @@ impl Infer<'_, '_> {
             }
             _ => return None,
         };
-        let grouped = format!("({})", self.text(span));
-        Some(diagnostic.fix(format!("add parentheses: `{grouped}`"), span, grouped))
+        Some(self.group(diagnostic, span))
     }
+
+    /// The part of `p & .a == .a` or `p == .a | .b` that needs parentheses. Without them a `.name` has no type.
+    fn misgrouped_flags(&self, left: SourceId, right: SourceId) -> Option<Span> {
+        let is_variant = |source| matches!(self.source(source), Form::Variant { .. });
+        let is_literal = |source| is_variant(source) || matches!(self.source(source), Form::Integer { .. });
+        let (first, last) = match (self.source(left), self.source(right)) {
+            (_, Form::Compare { left: inner, right: other, .. }) if is_variant(inner) && is_literal(other) => {
+                (left, inner)
+            }
+            (Form::Compare { right: inner, .. }, _) if is_variant(right) => (inner, right),
+            _ => return None,
+        };
+        Some(self.source_span(first).to(self.source_span(last)))
+    }
+
+    fn group(&self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
+        let grouped = format!("({})", self.text(span));
+        diagnostic.fix(format!("add parentheses: `{grouped}`"), span, grouped)
+    }
+}
+
+fn binds_tighter(diagnostic: &Diagnostic, op: &str) -> Diagnostic {
+    diagnostic.clone().hint(format!("a comparison binds tighter than `{op}`"))
 }
