@@ -79,25 +79,26 @@ impl CheckCleanup<'_> {
     }
 
     fn refuse(&mut self, at: Span, keyword: &str, Cleanup { at: cleanup, when, .. }: Cleanup) -> ExprId {
-        let (action, hint) = match keyword {
-            "try" | "raise" => ("pass an error out of", "handle the error here, with `catch { … }` or `or value`"),
-            _ => ("leave", "cleanup always runs to its end; use `if` to skip a part of it"),
-        };
-        let first_word = |span: Span, word: &str| Span { end: span.start + word.len() as u32, ..span };
-        let complaint = |place: &str| {
-            Diagnostic::new(
-                Code::LeavesCleanup,
-                first_word(at, keyword),
-                format!("`{keyword}` cannot {action} {place}"),
-            )
-        };
-        self.context.report(match when {
-            Some(when) => complaint(&format!("the body of `{when}`"))
-                .related(first_word(cleanup, &when.to_string()), "this runs while its block is already being left")
-                .hint(hint),
-            None => complaint("a contract").hint("a contract only tests a condition, since `--no-contracts` drops it"),
-        });
+        self.context.report(refusal(at, keyword, cleanup, when));
         self.add(at, Expr::Error)
+    }
+}
+
+/// The error for a `keyword` that leaves a cleanup or, without `when`, a contract.
+pub fn refusal(at: Span, keyword: &str, cleanup: Span, when: Option<When>) -> Diagnostic {
+    let (action, hint) = match keyword {
+        "try" | "raise" => ("pass an error out of", "handle the error here, with `catch { … }` or `or value`"),
+        _ => ("leave", "cleanup always runs to its end; use `if` to skip a part of it"),
+    };
+    let first_word = |span: Span, word: &str| Span { end: span.start + word.len() as u32, ..span };
+    let complaint = |place: &str| {
+        Diagnostic::new(Code::LeavesCleanup, first_word(at, keyword), format!("`{keyword}` cannot {action} {place}"))
+    };
+    match when {
+        Some(when) => complaint(&format!("the body of `{when}`"))
+            .related(first_word(cleanup, &when.to_string()), "this runs while its block is already being left")
+            .hint(hint),
+        None => complaint("a contract").hint("a contract only tests a condition, since `--no-contracts` drops it"),
     }
 }
 

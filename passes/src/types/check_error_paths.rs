@@ -1,4 +1,6 @@
 //! Proves that every error passes a marker: a `try`, a `catch`, an `or` with a value, or a name in a destructuring.
+//! No path may lead out of a cleanup. `check-cleanup` has shown that as far as syntax can: it cannot tell which `try`s
+//! an `or` takes, nor see into an `#insert`.
 //!
 //! ```text
 //! grams := weigh();       =>    error: this can fail, and nothing handles the error
@@ -6,23 +8,38 @@
 //! ```
 
 use crate::Context;
-use sx_ir::languages::marked::{Expr, ExprId, Translate, Tree, Trees, from};
+use crate::surface::check_cleanup::refusal;
+use rustc_hash::FxHashSet;
+use sx_ir::languages::marked::{self, Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;
-use sx_ir::{Binding, Code, Diagnostic, Name, Part, Span, Type, Typed, When};
+use sx_ir::{Binding, Code, Diagnostic, Label, Name, Part, Span, Type, Typed, When};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
-    CheckErrorPaths { trees: Trees::new(tree), context, is_in_cleanup: false }.run()
+    CheckErrorPaths { trees: Trees::new(tree), context, cleanup: None, inner_labels: FxHashSet::default() }.run()
 }
 
 struct CheckErrorPaths<'a> {
     trees: Trees<'a>,
     context: &'a mut Context,
-    is_in_cleanup: bool,
+    /// The innermost one around the current node.
+    cleanup: Option<(Span, When)>,
+    /// The labels that have been declared inside it.
+    inner_labels: FxHashSet<Label>,
 }
 
 impl<'a> Translate<'a> for CheckErrorPaths<'a> {
     fn trees(&mut self) -> &mut Trees<'a> {
         &mut self.trees
+    }
+
+    fn expr(&mut self, node: from::ExprId) -> ExprId {
+        if let Some((cleanup, when)) = self.cleanup
+            && let Some(keyword) = self.exit_from_cleanup(node)
+        {
+            let (at, when) = (self.from().at(node).span, Some(when).filter(|&when| when != When::OnSuccess));
+            self.context.report(refusal(at, keyword, cleanup, when));
+        }
+        marked::walk_expr(self, node)
     }
 
     fn on_unmarked(&mut self, at: Typed, value: from::ExprId) -> ExprId {
@@ -46,9 +63,9 @@ impl<'a> Translate<'a> for CheckErrorPaths<'a> {
     }
 
     fn on_cleanup(&mut self, at: Typed, when: When, binding: Option<Binding>, body: from::ExprId) -> ExprId {
-        let outer = std::mem::replace(&mut self.is_in_cleanup, true);
+        let outer = (self.cleanup.replace((at.span, when)), std::mem::take(&mut self.inner_labels));
         let body = self.expr(body);
-        self.is_in_cleanup = outer;
+        (self.cleanup, self.inner_labels) = outer;
         self.add(at, Expr::Cleanup { when, binding, body })
     }
 }
@@ -62,6 +79,28 @@ fn ways_to_absorb(is_void: bool) -> &'static str {
 }
 
 impl CheckErrorPaths<'_> {
+    /// The keyword by which the node leaves the cleanup, if it does.
+    fn exit_from_cleanup(&mut self, node: from::ExprId) -> Option<&'static str> {
+        match self.trees.from[node] {
+            from::Expr::Try { is_traced: true, .. } => return Some("try"),
+            from::Expr::TryNext { label, .. } if !self.inner_labels.contains(&label) => return Some("try"),
+            from::Expr::Raise { .. } => return Some("raise"),
+            from::Expr::Return { .. } => return Some("return"),
+            from::Expr::Break { label, .. } if !self.inner_labels.contains(&label) => {
+                let text = self.context.program.sources.text(self.trees.from.at(node).span);
+                return Some(if text.starts_with("continue") { "continue" } else { "break" });
+            }
+            from::Expr::While { exit, next, .. }
+            | from::Expr::ForRange { exit, next, .. }
+            | from::Expr::ForEach { exit, next, .. } => self.inner_labels.extend([exit, next]),
+            from::Expr::Labeled { label, .. } | from::Expr::Fallback { label, .. } => {
+                _ = self.inner_labels.insert(label)
+            }
+            _ => {}
+        }
+        None
+    }
+
     fn unhandled(&self, at: Typed, failable: from::ExprId) -> Diagnostic {
         let (from, types) = (self.trees.from, &self.context.program.types);
         let mut last = failable;
@@ -73,7 +112,7 @@ impl CheckErrorPaths<'_> {
         let diagnostic = Diagnostic::new(Code::UnmarkedError, at.span, title)
             .label(format!("its type is `{}`", types.name(from.at(failable).ty)))
             .hint(ways_to_absorb(types.success(from.at(failable).ty) == Type::VOID));
-        if self.is_in_cleanup {
+        if self.cleanup.is_some() {
             diagnostic.hint("`try` is no way out here, since an error cannot leave `defer` or `onfail`")
         } else if types.failable(from.tables.result).is_some() {
             let start = from.at(last).span.start;

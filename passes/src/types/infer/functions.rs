@@ -39,7 +39,9 @@ impl Infer<'_, '_> {
         if let Some((_, set)) =
             self.types().failable(own_result).filter(|_| own_result != declared && self.is_top_level(source))
         {
-            self.compiler.items.declared_failable.push((set, Ident { name: function.name, span: function.span }));
+            // As it is written, so that the instances of a generic function count as one.
+            let name = Ident { name: Name::new(self.text(function.span)), span: function.span };
+            self.compiler.items.declared_failable.push((set, name));
         }
         let header = self.compiler.set_header(
             instance,
