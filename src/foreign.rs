@@ -3,11 +3,13 @@
 use indexmap::IndexSet;
 use std::path::{Path, PathBuf};
 use sx_backend::{Error, Library};
-use sx_ir::{Code, Diagnostic, Foreign, Linkage, Program, Reachable, Span, Symbol};
+use sx_ir::{Code, Diagnostic, Foreign, Linkage, Name, Program, Reachable, Span, Symbol};
 
 pub struct Needs {
     /// The C functions and variables that the program reaches, in the order of their libraries' declarations.
     foreign: Vec<(Foreign, Span)>,
+    /// Their libraries and every other that the user declares, which one of them may depend on.
+    libraries: Vec<(Span, Name)>,
 }
 
 impl Needs {
@@ -26,12 +28,15 @@ impl Needs {
         let mut foreign: Vec<_> = foreign.collect();
         foreign.sort_by_key(|&(foreign, span)| (foreign.library_span, span));
         foreign.dedup();
-        Self { foreign }
+        let mut libraries = program.libraries.clone();
+        libraries.extend(foreign.iter().map(|(foreign, _)| (foreign.library_span, foreign.library)));
+        libraries.sort_by_key(|&(span, _)| span);
+        Self { foreign, libraries }
     }
 
     /// The names given to `#library`, each once.
     pub fn libraries(&self) -> Vec<String> {
-        let names: IndexSet<_> = self.foreign.iter().map(|(foreign, _)| foreign.library).collect();
+        let names: IndexSet<_> = self.libraries.iter().map(|&(_, name)| name).collect();
         names.iter().map(ToString::to_string).collect()
     }
 
@@ -68,8 +73,8 @@ pub fn explain(error: &Error, needs: &Needs) -> Vec<Diagnostic> {
     let unlocated = |code, error: &Error| Diagnostic::new(code, Span::NONE, error.to_string());
     match error {
         Error::MissingLibrary { name, reason } => {
-            let declared = needs.foreign.iter().find(|(foreign, _)| foreign.library.as_str() == name);
-            let span = declared.map_or(Span::NONE, |(foreign, _)| foreign.library_span);
+            let declared = needs.libraries.iter().find(|(_, library)| library.as_str() == name);
+            let span = declared.map_or(Span::NONE, |&(span, _)| span);
             let diagnostic = Diagnostic::new(Code::MissingLibrary, span, error.to_string());
             let advice = "install its development package, or name the folder that holds it with `-L`";
             vec![if reason.is_none() { diagnostic.hint(advice) } else { diagnostic }]

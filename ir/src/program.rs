@@ -3,7 +3,7 @@
 use crate::print::show_by_program;
 use crate::{Bytes, DefId, ModuleId, Name, Role, Sources, Span, Table, Target, Type, Types, keys};
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 keys! {
     /// A function with its compile-time arguments.
@@ -19,6 +19,12 @@ pub struct Program {
     pub functions: Table<Instance, Function>,
     pub globals: Table<Global, GlobalVariable>,
     pub data: Table<DataId, Data>,
+    /// The data that was heap memory at compile time. The program may free any part of it, to no effect.
+    pub baked_heaps: IndexSet<DataId, FxBuildHasher>,
+    /// Which of that holds each string constant that compile-time code built on the heap.
+    pub baked_strings: FxHashMap<Bytes, DataId>,
+    /// Each `#library` in the user's files, whether or not anything is taken from it.
+    pub libraries: Vec<(Span, Name)>,
     /// A tag's number is its position here plus one.
     pub tags: IndexSet<Name, FxBuildHasher>,
     pub module_names: Table<ModuleId, Name>,
@@ -34,10 +40,18 @@ impl Program {
             functions: Table::default(),
             globals: Table::default(),
             data: Table::default(),
+            baked_heaps: IndexSet::default(),
+            baked_strings: FxHashMap::default(),
+            libraries: Vec::new(),
             tags: IndexSet::default(),
             module_names: Table::default(),
             def_modules: Table::default(),
         }
+    }
+
+    /// Where the bytes of a string constant are.
+    pub fn string_symbol(&self, text: Bytes) -> Symbol {
+        self.baked_strings.get(&text).map_or(Symbol::String(text), |&data| Symbol::Data(data))
     }
 
     pub fn tag_number(&mut self, name: Name) -> u32 {

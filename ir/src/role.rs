@@ -28,6 +28,10 @@ crate::operators::operators! {
         HeapAllocate = "malloc",
         /// `(ptr: *void)`. The interpreter takes it over.
         HeapFree = "heap_free",
+        /// `(ptr: *void) -> bool`: whether it points into `Program::baked_heaps`. The interpreter takes it over.
+        IsBaked = "is_baked",
+        /// A variable of the type `[][]u8`, which starts as those of `Program::baked_heaps` that the program reaches.
+        BakedHeaps = "baked_heaps",
         /// The per-thread `Context`.
         Context = "context",
         /// `(size: s64) -> *void` from `context.allocator`; it traps when that has no memory.

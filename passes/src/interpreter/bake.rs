@@ -6,19 +6,29 @@ use super::memory::{Access, Allocation, Kind};
 use super::run::Run;
 use super::{Failure, Purpose};
 use rustc_hash::FxHashMap;
-use sx_ir::{Address, Class, Code, Const, Data, DataId, Diagnostic, Key, Known, Name, Scalar, Symbol, Type, TypeKind};
+use sx_ir::{
+    Address, Bytes, Class, Code, Const, Data, DataId, Diagnostic, Key, Known, Name, Scalar, Symbol, Type, TypeKind,
+};
 
 /// What the heap promises, and no type exceeds.
 const ALLOCATION_ALIGN: u64 = 16;
+/// Stands for a pointer to dead memory that the program may never use. It is not null, and nothing is behind it.
+const DANGLING: u8 = 16;
 
 struct Baker<'r, 'a> {
     run: &'r mut Run<'a>,
     exposure: Exposure,
-    /// The number that the result's own data will get. The allocations in `queue` get the following ones.
+    /// The number that `baked[0]` will get.
     first: DataId,
-    queue: Vec<Allocation>,
-    numbers: FxHashMap<u64, DataId>,
+    /// The result, then the heap, then each temporary.
+    baked: Vec<Data>,
+    /// The allocations that have a place but no contents yet, with the index of that place in `baked` and its offset.
+    waiting: Vec<(Allocation, usize, u64)>,
+    places: FxHashMap<u64, Address>,
 }
+
+/// Where the heap is in `Baker::baked`. Its allocations share one piece of data, which `free` knows by its range.
+const HEAP: usize = 1;
 
 /// What a stored pointer becomes.
 enum Baked {
@@ -27,6 +37,8 @@ enum Baked {
     Unchanged,
     /// It points to this, which the program will not have.
     Lost(String),
+    /// It points to memory of this kind, which would be gone at run time too.
+    Dead(Kind),
 }
 
 impl Run<'_> {
@@ -43,15 +55,33 @@ impl Run<'_> {
                 _ => self.bake_data(ty, address),
             },
             Class::Scalar(scalar) => self.bake_scalar(ty, Width::of(scalar, 8), region.integer(address, 8)),
-            Class::Memory if types.is_string(ty) => {
-                self.check_origin(self.machine.memory.at(word).kind)?;
-                Ok(Const::string(self.string(real as u64)?))
-            }
+            Class::Memory if types.is_string(ty) => self.bake_string(real as u64, self.machine.memory.at(word).kind),
             Class::Memory => self.bake_data(ty, address),
         }
     }
 
+    fn bake_string(&mut self, real: u64, origin: Kind) -> Result<Const, Failure> {
+        if self.request.purpose == Purpose::Initial {
+            self.check_origin(origin)?;
+        }
+        let mut bytes = self.string(real)?;
+        let (text, program) = (Bytes::new(&bytes), &mut self.environment.context().program);
+        if origin == Kind::Heap && !program.baked_strings.contains_key(&text) {
+            bytes.push(0);
+            let data =
+                program.data.push(Data { bytes, align: 1, is_writable: false, ..empty(program.data.next_key()) });
+            program.baked_heaps.insert(data);
+            program.baked_strings.insert(text, data);
+        }
+        Ok(Const::string(text.as_slice()))
+    }
+
     fn bake_scalar(&mut self, ty: Type, width: Width, bits: u64) -> Result<Const, Failure> {
+        let is_address = self.machine.memory.region.contains(bits) || self.machine.functions.contains_key(&bits);
+        if is_address && !self.is_narrow() {
+            // The number would mean nothing in the program.
+            self.unless_automatic()?;
+        }
         let program = self.program();
         let number = program.types.wrap(ty, bits.into());
         let known = match program.types.kind(ty) {
@@ -69,9 +99,14 @@ impl Run<'_> {
         })
     }
 
-    /// A variable may later free or change what it points to, which it cannot do with static data.
+    /// Stops where the place of what a result points to would show that it was not computed at run time.
     fn check_origin(&self, kind: Kind) -> Result<(), Failure> {
-        if self.request.purpose == Purpose::Initial && kind == Kind::Heap { Err(Failure::GaveUp) } else { Ok(()) }
+        match (self.request.purpose, kind) {
+            (Purpose::Initial | Purpose::Local, Kind::Heap) => Err(Failure::GaveUp),
+            // It may have been found through a `context` that the function's caller replaces.
+            (Purpose::Local, Kind::Symbol(Symbol::Global(_))) => Err(Failure::GaveUp),
+            _ => Ok(()),
+        }
     }
 
     fn bake_data(&mut self, ty: Type, address: u64) -> Result<Const, Failure> {
@@ -83,38 +118,63 @@ impl Run<'_> {
             unsafe { self.machine.memory.region.real(range.start).write_bytes(0, range.count()) };
         }
         let result = Allocation { size: layout.size, ..*self.machine.memory.at(address) };
-        let mut baker = Baker { run: self, exposure, first, queue: Vec::new(), numbers: FxHashMap::default() };
-        let mut baked = vec![baker.data(result, layout.align, first)?];
-        while let Some(&allocation) = baker.queue.get(baked.len() - 1) {
-            baked.push(baker.data(allocation, ALLOCATION_ALIGN, baker.numbers[&allocation.start])?);
+        let heap = DataId::from_index(first.index() + HEAP);
+        let baked =
+            vec![Data { bytes: vec![0; layout.size as usize], align: layout.align, ..empty(first) }, empty(heap)];
+        let (waiting, places) = (vec![(result, 0, 0)], FxHashMap::default());
+        let mut baker = Baker { run: self, exposure, first, baked, waiting, places };
+        while let Some((allocation, index, offset)) = baker.waiting.pop() {
+            baker.copy(allocation, index, offset)?;
         }
-        let table = &mut self.environment.context().program.data;
-        baked.into_iter().for_each(|data| _ = table.push(data));
+        let baked = baker.baked;
+        let program = &mut self.environment.context().program;
+        for mut data in baked {
+            data.pointers.sort_by_key(|&(offset, _)| offset);
+            program.data.push(data);
+        }
+        program.baked_heaps.insert(heap);
         Ok(Const::new(Known::Data(first)))
     }
 }
 
+fn empty(number: DataId) -> Data {
+    let name = Name::new(&format!("baked{}", number.0));
+    Data { name, bytes: Vec::new(), align: ALLOCATION_ALIGN, pointers: Vec::new(), is_writable: true }
+}
+
 impl Baker<'_, '_> {
-    fn data(&mut self, allocation: Allocation, align: u64, number: DataId) -> Result<Data, Failure> {
+    /// Fills the allocation's place, which starts at `offset` in `baked[index]`.
+    fn copy(&mut self, allocation: Allocation, index: usize, offset: u64) -> Result<(), Failure> {
         let Allocation { start, size, .. } = allocation;
         let region = &self.run.machine.memory.region;
-        let (mut bytes, width) = (region.bytes(start, size).to_vec(), region.pointer_size);
-        let (mut pointers, mut done) = (Vec::new(), start);
+        let (width, mut done) = (region.pointer_size, start);
+        self.baked[index].bytes[offset as usize..][..size as usize].copy_from_slice(region.bytes(start, size));
         for word in self.pointers_in(allocation) {
             if word < done {
                 continue;
             }
-            let needed = self.exposure.pointers.get(&word).copied();
-            match self.pointer(self.run.machine.memory.region.integer(word, width), needed.unwrap_or(0))? {
+            let (needed, place) = (self.exposure.pointers.get(&word).copied(), offset + word - start);
+            let (pointer, is_likely) =
+                (self.run.machine.memory.region.integer(word, width), self.exposure.likely.contains(&word));
+            let low_byte = match self.pointer(pointer, needed.unwrap_or(0))? {
                 Baked::Unchanged => continue,
-                Baked::Address(address) => pointers.push((word - start, address)),
-                Baked::Lost(target) if needed.is_some() => return Err(self.lost(&target)),
-                Baked::Lost(_) => {}
-            }
+                Baked::Address(address) => {
+                    self.baked[index].pointers.push((place, address));
+                    0
+                }
+                Baked::Lost(target) => return Err(self.lost(&target)),
+                Baked::Dead(kind) if needed.is_some() || (kind == Kind::DeadSlot && is_likely) => {
+                    let target = self.run.describe(kind);
+                    return Err(self.lost(&target));
+                }
+                Baked::Dead(_) => DANGLING,
+            };
             done = word + width;
-            bytes[(word - start) as usize..(done - start) as usize].fill(0);
+            let bytes = &mut self.baked[index].bytes[place as usize..][..width as usize];
+            bytes.fill(0);
+            bytes[0] = low_byte;
         }
-        Ok(Data { name: Name::new(&format!("baked{}", number.0)), bytes, align, pointers, is_writable: true })
+        Ok(())
     }
 
     /// The addresses of the words that may hold a pointer, in ascending order.
@@ -141,23 +201,23 @@ impl Baker<'_, '_> {
         }
         let memory = &mut self.run.machine.memory;
         let allocation = *memory.at(pointer);
-        let base = match allocation.kind {
+        let start = match allocation.kind {
             Kind::Nowhere if memory.is_of_c(pointer, 1, Access::Read) => return Ok(self.pointer_to_c(pointer)),
             Kind::Nowhere if needed == 0 && !memory.region.contains(pointer) => return Ok(Baked::Unchanged),
-            Kind::Nowhere | Kind::Freed | Kind::DeadSlot | Kind::ThreadLocal(_) | Kind::Handle => None,
+            Kind::Nowhere | Kind::Freed | Kind::DeadSlot => return Ok(Baked::Dead(allocation.kind)),
+            Kind::ThreadLocal(_) | Kind::Handle => return Ok(Baked::Lost(self.run.describe(allocation.kind))),
             Kind::Symbol(Symbol::Global(global)) if self.run.program().globals[global].is_thread_local => {
                 return Ok(Baked::Lost(self.run.describe(Kind::ThreadLocal(global))));
             }
+            _ if needed == 0 && !allocation.holds(pointer, 0) => return Ok(Baked::Dead(Kind::Nowhere)),
             kind if !allocation.holds(pointer, needed) => {
                 return Ok(Baked::Lost(format!("bytes beyond the end of {}", self.run.describe(kind))));
             }
-            Kind::Symbol(symbol) => Some(symbol),
-            Kind::Heap | Kind::Slot => Some(Symbol::Data(self.number(allocation)?)),
+            Kind::Symbol(symbol) => symbol.into(),
+            Kind::Heap | Kind::Slot => self.place(allocation),
         };
-        Ok(match base {
-            Some(base) => Baked::Address(Address { base, offset: pointer - allocation.start }),
-            None => Baked::Lost(self.run.describe(allocation.kind)),
-        })
+        self.run.check_origin(allocation.kind)?;
+        Ok(Baked::Address(Address { offset: start.offset + pointer - allocation.start, ..start }))
     }
 
     /// Of all C's memory, the linker can name only a foreign global.
@@ -169,12 +229,17 @@ impl Baker<'_, '_> {
         }
     }
 
-    fn number(&mut self, allocation: Allocation) -> Result<DataId, Failure> {
-        self.run.check_origin(allocation.kind)?;
-        Ok(*self.numbers.entry(allocation.start).or_insert_with(|| {
-            self.queue.push(allocation);
-            DataId::from_index(self.first.index() + self.queue.len())
-        }))
+    fn place(&mut self, allocation: Allocation) -> Address {
+        *self.places.entry(allocation.start).or_insert_with(|| {
+            let index = if allocation.kind == Kind::Heap { HEAP } else { self.baked.len() };
+            let number = DataId::from_index(self.first.index() + index);
+            self.baked.extend((index != HEAP).then(|| empty(number)));
+            let bytes = &mut self.baked[index].bytes;
+            let offset = (bytes.len() as u64).next_multiple_of(ALLOCATION_ALIGN);
+            bytes.resize((offset + allocation.size.max(1)) as usize, 0);
+            self.waiting.push((allocation, index, offset));
+            Address { base: Symbol::Data(number), offset }
+        })
     }
 
     fn lost(&mut self, target: &str) -> Failure {

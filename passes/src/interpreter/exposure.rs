@@ -13,6 +13,9 @@ use sx_ir::{Class, Definition, PartInfo, Type, TypeKind, Types};
 pub struct Exposure {
     /// The address of each pointer, and how many bytes a slice or string needs behind it.
     pub pointers: BTreeMap<u64, u64>,
+    /// Pointers in memory of unknown length or type, such as a list's items or a closure's environment. Some may be
+    /// left over.
+    pub likely: FxHashSet<u64>,
     /// The bytes of the result itself that mean nothing: inactive variants and absent payloads.
     pub unused: Vec<Range<u64>>,
 }
@@ -67,6 +70,9 @@ struct Walk<'a> {
     found: Exposure,
     /// Runs of values, by address, type and count.
     pending: Vec<(u64, Type, u64)>,
+    /// Whole allocations that are probably such runs.
+    guessed: Vec<(u64, Type, u64)>,
+    is_guessing: bool,
     seen: FxHashSet<(u64, Type, u64)>,
     /// Behind a pointer, the same bytes may also be in use under another type.
     is_in_result: bool,
@@ -75,10 +81,16 @@ struct Walk<'a> {
 /// What the value of type `ty` at `address` exposes.
 pub fn expose(memory: &Memory, types: &Types, ty: Type, address: u64) -> Exposure {
     let (survey, found, seen) = (Survey::new(types), Exposure::default(), FxHashSet::default());
-    let mut walk = Walk { memory, types, survey, found, pending: Vec::new(), seen, is_in_result: true };
+    let (pending, guessed) = (Vec::new(), Vec::new());
+    let mut walk =
+        Walk { memory, types, survey, found, pending, guessed, is_guessing: false, seen, is_in_result: true };
     walk.value(address, ty);
     walk.is_in_result = false;
     while let Some((address, ty, count)) = walk.pending.pop() {
+        walk.values(address, ty, count);
+    }
+    walk.is_guessing = true;
+    while let Some((address, ty, count)) = walk.guessed.pop().or_else(|| walk.pending.pop()) {
         walk.values(address, ty, count);
     }
     walk.found
@@ -99,8 +111,10 @@ impl Walk<'_> {
         let types = self.types;
         let parts = types.parts(ty);
         match types.kind(ty) {
+            TypeKind::Pointer(Type::VOID) => self.unbounded(address, Type::RAW_POINTER),
             TypeKind::Pointer(pointee) => self.pointer(address, pointee, 1, 0),
-            TypeKind::ManyPointer(_) | TypeKind::Function(_) => self.pointer(address, Type::VOID, 0, 0),
+            TypeKind::ManyPointer(element) => self.unbounded(address, element),
+            TypeKind::Function(_) => self.pointer(address, Type::VOID, 0, 0),
             TypeKind::String | TypeKind::CString | TypeKind::Slice(_) => self.slice(address, ty),
             TypeKind::Array(len, element) => self.values(address, element, len),
             TypeKind::Any => self.any(address + parts[1].offset, self.part(address, parts[0]) as i64),
@@ -122,8 +136,12 @@ impl Walk<'_> {
 
     /// A pointer to `count` values, which is wrong unless it has `needed` bytes behind it.
     fn pointer(&mut self, address: u64, pointee: Type, count: u64, needed: u64) {
-        let longest = self.found.pointers.entry(address).or_default();
-        *longest = needed.max(*longest);
+        if self.is_guessing {
+            self.found.likely.insert(address);
+        } else {
+            let longest = self.found.pointers.entry(address).or_default();
+            *longest = needed.max(*longest);
+        }
         let target = self.memory.region.integer(address, self.types.pointer_size);
         let allocation = self.memory.at(target);
         if matches!(allocation.kind, Kind::Heap | Kind::Slot)
@@ -132,6 +150,17 @@ impl Walk<'_> {
             && self.seen.insert((target, pointee, count))
         {
             self.pending.push((target, pointee, count));
+        }
+    }
+
+    /// A pointer that does not say how much is behind it. If it is to a whole allocation, that is taken for `element`s.
+    fn unbounded(&mut self, address: u64, element: Type) {
+        self.pointer(address, Type::VOID, 0, 0);
+        let target = self.memory.region.integer(address, self.types.pointer_size);
+        let allocation = self.memory.at(target);
+        if allocation.kind == Kind::Heap && allocation.start == target && self.survey.is_defined(element) {
+            let run = (target, element, allocation.size / self.types.layout(element).size.max(1));
+            self.guessed.extend(self.seen.insert(run).then_some(run));
         }
     }
 

@@ -179,7 +179,7 @@ impl Run<'_> {
         self.machine.memory.of_c.iter_mut().for_each(CMemory::forget);
     }
 
-    /// The calls that C must not get: its allocator does not know the region, and a run has one thread.
+    /// The calls that C must not get: its allocator does not know the region, and the process is the compiler's.
     fn intercept(&mut self, foreign: Foreign, args: &[u64]) -> Option<Result<u64, Failure>> {
         let memory = &self.machine.memory;
         let is_ours = |address| memory.region.contains(address) && memory.at(address).kind != Kind::Handle;
@@ -189,6 +189,12 @@ impl Run<'_> {
             ("calloc", &[count, size]) if self.is_narrow() => Some(self.heap_allocate(count.saturating_mul(size))),
             ("free", &[address]) if is_ours(address) => Some(self.heap_free(address).map(|()| 0)),
             ("realloc", &[address, size]) if is_ours(address) => Some(self.heap_resize(address, size)),
+            ("exit", &[status]) => {
+                let title = format!("compile-time code asked to end the process, with status {}", status as i32);
+                let diagnostic = Diagnostic::new(Code::ComptimeOnly, self.here(), title)
+                    .hint("that process is the compiler; to fail the build with a message, use `panic`");
+                Some(Err(self.fail(diagnostic)))
+            }
             ("pthread_create" | "thrd_create", _) => {
                 let diagnostic =
                     Diagnostic::new(Code::ComptimeOnly, self.here(), "compile-time code cannot start a thread");

@@ -20,6 +20,7 @@ const BYTES_PER_ALLOCATION: u64 = 128;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub enum Trust {
     #[default]
+    Local,
     Automatic,
     Required,
     Explicit,
@@ -33,6 +34,7 @@ impl From<Purpose> for Trust {
             Purpose::Explicit => Self::Explicit,
             Purpose::Required => Self::Required,
             Purpose::Automatic | Purpose::Initial => Self::Automatic,
+            Purpose::Local => Self::Local,
         }
     }
 }
@@ -51,8 +53,8 @@ pub struct Rights {
 }
 
 impl Rights {
-    pub const OPEN: Self = Self { read: Trust::Automatic, write: Trust::Automatic };
-    pub const READ_ONLY: Self = Self { read: Trust::Automatic, write: Trust::Unreachable };
+    pub const OPEN: Self = Self { read: Trust::Local, write: Trust::Local };
+    pub const READ_ONLY: Self = Self { read: Trust::Local, write: Trust::Unreachable };
     pub const CLOSED: Self = Self { read: Trust::Unreachable, write: Trust::Unreachable };
 
     #[inline(always)]

@@ -77,8 +77,18 @@ pub enum Purpose {
     /// `X :: f(…)`: it gets a small budget, and gives up at anything that could be observed or could differ at run
     /// time.
     Automatic,
+    /// The same inside a function, where it stands for a new call each time, in the state that the program has by then.
+    /// So it also gives up at memory that the program can change, and at a result that points to any.
+    Local,
     /// A variable's initial value: like `Automatic`, and it also gives up if its result points into the heap.
     Initial,
+}
+
+impl Purpose {
+    /// Whether the work may be left to run time.
+    pub fn may_give_up(self) -> bool {
+        !matches!(self, Self::Explicit | Self::Required)
+    }
 }
 
 pub struct Request {

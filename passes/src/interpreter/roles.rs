@@ -22,6 +22,7 @@ impl<'a> Run<'a> {
             Role::FlushOutput => |_, _| Ok(0),
             Role::HeapAllocate => |run, args| run.heap_allocate(args[0]),
             Role::HeapFree => |run, args| run.heap_free(args[0]).map(|()| 0),
+            Role::IsBaked => |run, args| Ok(run.is_baked(args[0]).into()),
             Role::BuildAdd => Self::build_add,
             Role::BuildCount => |run, args| Ok(run.build_list(args[0])?.len() as u64),
             Role::BuildGet => Self::build_get,
@@ -83,7 +84,15 @@ impl<'a> Run<'a> {
         Ok(address)
     }
 
+    fn is_baked(&mut self, address: u64) -> bool {
+        let Kind::Symbol(Symbol::Data(data)) = self.machine.memory.at(address).kind else { return false };
+        self.program().baked_heaps.contains(&data)
+    }
+
     pub fn heap_free(&mut self, address: u64) -> Result<(), Failure> {
+        if self.is_baked(address) {
+            return Ok(());
+        }
         // Memory of C's is left alone: nothing shows that its `malloc` made it, and its `free` would not forgive that.
         let memory = &mut self.machine.memory;
         if address != 0 && memory.at(address).kind != Kind::Handle && !memory.is_of_c(address, 1, Access::Write) {

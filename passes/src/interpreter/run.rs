@@ -3,7 +3,7 @@
 use super::bytecode::{CallSite, Callee, Reg, Routine, Shape, signature};
 use super::execute::{Activation, Stop, Thread};
 use super::foreign::CFunction;
-use super::memory::{Kind, Rights, Trust};
+use super::memory::{Kind, Rights};
 use super::translate::translate;
 use super::usage::Usage;
 use super::{Environment, Failure, Machine, Request};
@@ -91,7 +91,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn is_automatic(&self) -> bool {
-        Trust::from(self.request.purpose) == Trust::Automatic
+        self.request.purpose.may_give_up()
     }
 
     /// Stops an automatic run, at something that only other runs may do.

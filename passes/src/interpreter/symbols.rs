@@ -1,13 +1,16 @@
 //! Gives strings, data, functions and globals their addresses and contents, each when it is first needed.
 
-use super::Failure;
 use super::memory::{Access, Allocation, Kind, Reach, Rights, Trust};
 use super::region::store;
 use super::run::Run;
+use super::{Failure, Purpose};
 use sx_ir::{Code, DataId, Diagnostic, Global, Initial, Linkage, Symbol};
 
 /// Writable data that compile-time code has changed no longer says what the program will see.
 const CHANGED_DATA: Rights = Rights { read: Trust::Required, write: Trust::Required };
+
+/// The program may change such data, so it is as it was baked only until start-up is over.
+const BAKED_HEAP: Rights = Rights { read: Trust::Automatic, ..Rights::READ_ONLY };
 
 impl Run<'_> {
     /// False for a global of C's, and for a thread-local of the library, of which each run has its own.
@@ -38,8 +41,10 @@ impl Run<'_> {
                 self.allocate(size, kind, Rights::CLOSED)?
             }
             Symbol::Data(data) => {
-                let size = self.program().data[data].bytes.len() as u64;
-                self.allocate(size, kind, Rights::READ_ONLY)?
+                let program = self.program();
+                let is_changeable = program.data[data].is_writable && program.baked_heaps.contains(&data);
+                let size = program.data[data].bytes.len() as u64;
+                self.allocate(size, kind, if is_changeable { BAKED_HEAP } else { Rights::READ_ONLY })?
             }
             Symbol::String(text) => {
                 let text = text.as_slice();
@@ -68,7 +73,11 @@ impl Run<'_> {
             self.thread.globals.insert(global, address);
             return Ok(address);
         }
-        let (initial, size) = (self.settle(global)?, self.size_of(global));
+        let (initial, mut size) = (self.settle(global)?, self.size_of(global));
+        if self.request.purpose == Purpose::Local && global == self.environment.context().context_global {
+            // Any allocator serves, but the rest is the caller's to say. Out of reach, it makes the run give up.
+            size = self.program().types.parts(info.ty)[1].offset;
+        }
         let address = self.allocate(size, Kind::ThreadLocal(global), Rights::OPEN)?;
         self.thread.globals.insert(global, address);
         self.initialize(address, initial)?;

@@ -52,6 +52,7 @@ impl Compiler<'_> {
         match self.def_value(def) {
             Entity::Const(value, _) => match *value.known() {
                 Known::Function(instance) => self.mention(instance),
+                Known::Library(name, span) => self.context.program.libraries.push((span, Name::new(&name.to_text()))),
                 Known::Template(template) if template == def => {
                     let definition = self.definition(def);
                     Infer::new(self, definition.env).check_template(definition.node);

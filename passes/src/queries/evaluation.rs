@@ -21,10 +21,7 @@ pub struct Output {
 impl Compiler<'_> {
     /// Runs a function that takes no arguments.
     pub(crate) fn evaluate(&mut self, function: Instance, purpose: Purpose, site: Span) -> Result<Const, Failure> {
-        let step_limit = match purpose {
-            Purpose::Explicit | Purpose::Required => self.options.comptime_limit,
-            Purpose::Automatic | Purpose::Initial => AUTOMATIC_STEP_LIMIT,
-        };
+        let step_limit = if purpose.may_give_up() { AUTOMATIC_STEP_LIMIT } else { self.options.comptime_limit };
         let outer = self.output.running.replace((site, purpose));
         let outcome = interpreter::evaluate(self, &Request { function, purpose, site, step_limit });
         self.output.running = outer;
@@ -33,7 +30,7 @@ impl Compiler<'_> {
 
     /// Whether the running evaluation may be left to run time, rather than be a cycle.
     fn may_give_up(&self) -> bool {
-        matches!(self.output.running, Some((_, Purpose::Automatic | Purpose::Initial)))
+        self.output.running.is_some_and(|(_, purpose)| purpose.may_give_up())
     }
 
     pub(crate) fn run_top_level(&mut self, module: ModuleId, node: linked::ExprId) {

@@ -134,7 +134,7 @@ impl Compiler<'_> {
             Known::Function(function) => (0, 0, pointer_to(Symbol::Function(function))),
             Known::String(text) => {
                 let len_offset = program.types.parts(ty).get(1).map_or(layout.size, |len| len.offset);
-                (len_offset, text.as_slice().len() as u64, pointer_to(Symbol::String(text)))
+                (len_offset, text.as_slice().len() as u64, pointer_to(program.string_symbol(text)))
             }
             Known::Tag(tag) => (0, program.tag_number(tag).into(), Vec::new()),
             Known::Type(held) => {

@@ -1,12 +1,16 @@
 //! Closes the set of functions, globals and data that the entry point reaches, lowering each function on the way.
 
+use super::Entity;
 use crate::Compiler;
 use crate::observer::Unit;
 use crate::types::infer::Infer;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use sx_ir::languages::native;
-use sx_ir::{Code, Diagnostic, Global, Initial, Instance, Linkage, Name, Reachable, Role, Span, Symbol, ValueKind};
+use sx_ir::{
+    Code, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Reachable, Role, Span,
+    Symbol, ValueKind,
+};
 
 #[derive(Default)]
 struct Reached {
@@ -21,7 +25,7 @@ impl Compiler<'_> {
 
         // The user's start-up initialisers run for their effects, whether or not anything reads the global.
         let program = &self.context.program;
-        let runs_anyway = |global: &sx_ir::GlobalVariable| {
+        let runs_anyway = |global: &GlobalVariable| {
             matches!(global.initial, Initial::AtStartUp(_)) && program.sources.is_users(global.span)
         };
         let mut roots: Vec<_> =
@@ -37,6 +41,7 @@ impl Compiler<'_> {
             roots = rebuilt.filter(|symbol| reached.symbols.swap_remove(symbol).is_some()).collect();
         }
         self.build_start_up(&mut reached)?;
+        self.list_baked_heaps(&mut reached);
 
         let symbols = || reached.symbols.keys().copied();
         let is_ours = |&global: &Global| !matches!(self.context.program.globals[global].linkage, Linkage::Foreign(_));
@@ -77,7 +82,7 @@ impl Compiler<'_> {
                 continue;
             }
             let in_data = |this: &Self, data| {
-                let data: &sx_ir::Data = &this.context.program.data[data];
+                let data: &Data = &this.context.program.data[data];
                 data.pointers.iter().map(|(_, address)| address.base).collect()
             };
             let mentioned = match symbol {
@@ -117,6 +122,32 @@ impl Compiler<'_> {
         let mentioned = tree.tables.values.iter().filter_map(|(_, value)| symbol(value.kind)).collect();
         reached.functions.insert(instance, tree);
         Some(mentioned)
+    }
+
+    /// Tells the runtime's `free` which memory to leave alone.
+    fn list_baked_heaps(&mut self, reached: &mut Reached) {
+        let Entity::Global(list) = self.role_value(Role::BakedHeaps) else { return };
+        let program = &mut self.context.program;
+        let heaps = program.baked_heaps.iter().filter(|&&heap| reached.symbols.contains_key(&Symbol::Data(heap)));
+        let heaps: Vec<_> = heaps.map(|&heap| (heap, program.data[heap].bytes.len())).collect();
+        if heaps.is_empty() {
+            return;
+        }
+        let GlobalVariable { name, ty, .. } = program.globals[list];
+        let (layout, len_offset) = (program.types.layout(ty), program.types.parts(ty)[1].offset);
+        let mut slices = |slices: &[(DataId, usize)]| {
+            let (mut bytes, mut pointers) = (Vec::new(), Vec::new());
+            for &(start, len) in slices {
+                pointers.push((bytes.len() as u64, Symbol::Data(start).into()));
+                bytes.resize(bytes.len() + len_offset as usize, 0);
+                bytes.extend((len as u64).to_le_bytes());
+            }
+            program.data.push(Data { name, bytes, align: layout.align, pointers, is_writable: false })
+        };
+        let elements = slices(&heaps);
+        let whole = slices(&[(elements, heaps.len())]);
+        program.globals[list].initial = Initial::Data(whole);
+        reached.symbols.insert(Symbol::Data(elements), Vec::new());
     }
 
     /// Initialisers run in source order, except that each follows those of the globals that it may read.

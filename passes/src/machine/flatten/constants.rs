@@ -47,7 +47,7 @@ impl Flatten<'_> {
     fn operand(&mut self, value: Const, ty: Type, scalar: Scalar) -> ValueKind {
         let number = match *value.known() {
             Known::Undefined => return ValueKind::Undefined,
-            Known::String(bytes) => return ValueKind::Symbol(Symbol::String(bytes)),
+            Known::String(bytes) => return ValueKind::Symbol(self.program.string_symbol(bytes)),
             Known::Function(instance) => return ValueKind::Symbol(Symbol::Function(instance)),
             Known::Float(float) if scalar == Scalar::F64 => return ValueKind::Float(float),
             Known::Float(float) if scalar == Scalar::F32 => {
@@ -88,7 +88,8 @@ impl Flatten<'_> {
     }
 
     fn string(&mut self, bytes: Bytes) -> [Value; 2] {
-        [self.code.symbol(Symbol::String(bytes)), self.int(Scalar::I64, bytes.as_slice().len() as i128)]
+        let symbol = self.program.string_symbol(bytes);
+        [self.code.symbol(symbol), self.int(Scalar::I64, bytes.as_slice().len() as i128)]
     }
 
     /// Whether the node is an aggregate of constants that is best kept as data.
@@ -140,7 +141,7 @@ impl Flatten<'_> {
             (&Known::String(bytes), Class::Memory) => {
                 let len = bytes.as_slice().len() as u64;
                 place(offset + self.types().parts(Type::STRING)[1].offset, &len.to_le_bytes());
-                table.pointers.push((offset, Symbol::String(bytes).into()));
+                table.pointers.push((offset, self.program.string_symbol(bytes).into()));
             }
             (_, Class::Memory) => self.misfit(value, ty),
         }

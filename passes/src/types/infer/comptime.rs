@@ -72,7 +72,7 @@ impl Infer<'_, '_> {
         let (evaluated, read) = self.isolated(at, infer);
         let Evaluated::AtRunTime(Some(function), ty) = evaluated else { return (evaluated, read) };
         let outcome = self.compiler.evaluate(function, purpose, at);
-        if outcome.is_err() && matches!(purpose, Purpose::Automatic | Purpose::Initial) {
+        if outcome.is_err() && purpose.may_give_up() {
             return (evaluated, None);
         }
         (self.explain(outcome, at).map_or(Evaluated::Failed, |value| Evaluated::Known(value, ty)), None)

@@ -136,7 +136,7 @@ impl Infer<'_, '_> {
         let evaluated = if self.may_leave(value) {
             Evaluated::AtRunTime(None, Type::ERROR)
         } else {
-            self.initializer(ty, Some(value), Purpose::Automatic)
+            self.initializer(ty, Some(value), Purpose::Local)
         };
         let entity = match evaluated {
             Evaluated::Known(value, ty) => Entity::Const(value, ty),
