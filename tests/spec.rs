@@ -1,21 +1,54 @@
-//! Every program in `spec-tests/` and `examples/`, through `sx run` and as an optimised binary.
+//! Every program in `spec-tests/` and `examples/`, through `sx run` and as an optimised binary. One that
+//! compiles is also run in the compile-time interpreter, unless it says `// skip-on: interpreter: WHY`.
 //!
 //! `cargo test --test spec -- run::core/` picks some by name. `support/case.rs` describes what a case may expect.
 
 mod support;
 
-use std::fmt;
 use std::path::Path;
 use std::process::Command;
-use support::case::Case;
-use support::process::Outcome;
+use std::{fmt, fs};
+use support::case::{Case, Expected};
+use support::process::{Outcome, finish, sx};
 
 /// Folders named `support` hold imported files.
 const CASES: &str = r"^(?!(.*/)?support/).*\.sx$";
 
 fn run(path: &Path) -> datatest_stable::Result<()> {
     let case = Case::read(path)?;
-    verdict(&case, case.run()?)
+    verdict(&case, case.run()?)?;
+    let is_skipped = case.skips.iter().any(|(target, _)| target == "interpreter");
+    let is_rejected = case.name.starts_with("reject_");
+    if is_skipped || is_rejected || case.markers.iter().any(|marker| marker.expected == Expected::Error) {
+        return Ok(());
+    }
+    interpret(case, &String::from_utf8_lossy(&fs::read(path)?))
+}
+
+/// Calls the case's `main` from a `#run`. It must print the same, and a trap must become an error that names its line.
+fn interpret(mut case: Case, source: &str) -> datatest_stable::Result<()> {
+    let declaration = source.lines().find_map(|line| line.trim_start().strip_prefix("main ::")).unwrap_or_default();
+    let result = declaration.split('{').next().and_then(|signature| signature.split_once("->")).unwrap_or_default().1;
+    let call = if result.contains('!') { "try subject.main()" } else { "subject.main()" };
+    let traps = case.markers.iter().any(|marker| marker.expected == Expected::Trap);
+    let code = match case.status {
+        1..=255 if !traps => {
+            format!("status := {call}; std.assert(cast(u8) status == {}, \"the status\");", case.status)
+        }
+        _ => format!("{call};"),
+    };
+    let scratch = tempfile::tempdir()?;
+    let (wrapper, imports) =
+        (scratch.path().join("wrapper.sx"), "std :: #import \"modules/std.sx\";\nsubject :: #import");
+    fs::write(&wrapper, format!("{imports} {:?};\n#run {{ {code} }}\nmain :: () {{}}\n", case.name))?;
+    let mut command = sx();
+    command.current_dir(&case.folder).args(["build", "--emit", "llvm", "-o"]).arg(scratch.path().join("wrapper.ll"));
+    let outcome = finish(command.args(&case.flags).arg(wrapper), "")?;
+    case.status = traps.into();
+    // The case's `main` is not the program's now, so it may draw warnings of its own.
+    case.markers.retain(|marker| marker.expected == Expected::Trap);
+    case.stderr.retain(|_| !traps);
+    verdict(&case, outcome).map_err(|fault| Failure(format!("in the interpreter: {fault}")).into())
 }
 
 fn build(path: &Path) -> datatest_stable::Result<()> {

@@ -80,7 +80,10 @@ fn sweep(system: &str, title: &str, test: impl Fn(&Case) -> Result<(), String> +
     let (mut report, mut applicable) = (format!("\n{title}\n"), Vec::new());
     for path in &paths {
         let case = Case::read(path).unwrap();
-        assert!(case.skips.iter().all(|(name, _)| SYSTEMS.contains(&&name[..])), "{path:?} skips an unknown system");
+        assert!(
+            case.skips.iter().all(|(name, _)| name == "interpreter" || SYSTEMS.contains(&&name[..])),
+            "{path:?} skips an unknown system"
+        );
         match case.skips.iter().find(|(name, _)| name == system) {
             Some((_, reason)) => report += &format!("  skipped {}: {reason}\n", path.display()),
             None => applicable.push((path, case)),

@@ -63,3 +63,51 @@ fn rays_draws_one_picture_with_any_number_of_threads() {
     assert!(picture == project.read("five.ppm"));
     project.start("./app absent/picture.ppm 8").exits(1).says("cannot write");
 }
+
+#[test]
+fn gzip_agrees_with_the_systems() {
+    let text: String = (0..30_000).map(|n| format!("{}\n", n * n % 1009)).collect();
+    let project = Project::new(include_str!("../../examples/gzip.sx")).with("text", &text);
+    project.sx("run app.sx -- pack text ours.gz").exits(0);
+    project.start("gzip -dc ours.gz").exits(0).prints(&text);
+    project.start("gzip text").exits(0);
+    project.sx("build app.sx --opt 2").exits(0);
+    project.start("./app unpack text.gz back").exits(0);
+    assert_eq!(project.read("back"), text.as_bytes());
+    std::fs::write(project.path("cut.gz"), &project.read("text.gz")[..500]).unwrap();
+    project.start("./app unpack cut.gz back").exits(1).says("Damaged");
+    project.start("./app pack absent back").exits(1).says("CannotOpen");
+}
+
+#[test]
+fn the_server_answers_on_loopback_with_a_baked_response() {
+    use std::io::{BufRead, BufReader, Read, Write};
+    use std::time::Duration;
+    use wait_timeout::ChildExt;
+    const PATIENCE: Duration = Duration::from_secs(20);
+
+    let project = Project::new(include_str!("../../examples/server.sx"));
+    project.sx("build app.sx --opt 2").exits(0);
+    let response = include_str!("../../examples/server.out");
+    assert!(project.read("app").windows(response.len()).any(|bytes| bytes == response.as_bytes()));
+
+    let mut command = std::process::Command::new(project.path("app"));
+    let mut server = command.args(["0", "3"]).stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let (mut log, mut greeting) = (BufReader::new(server.stderr.take().unwrap()), String::new());
+    log.read_line(&mut greeting).unwrap();
+    let ask = |pieces: &[&str]| {
+        let port = greeting.trim_end().strip_prefix("listening on 127.0.0.1:")?.parse().ok()?;
+        let mut stream = std::net::TcpStream::connect((std::net::Ipv4Addr::LOCALHOST, port)).ok()?;
+        stream.set_read_timeout(Some(PATIENCE)).ok()?;
+        pieces.iter().try_for_each(|piece| stream.write_all(piece.as_bytes())).ok()?;
+        stream.shutdown(std::net::Shutdown::Write).ok()?;
+        let mut answer = String::new();
+        stream.read_to_string(&mut answer).ok().map(|_| answer)
+    };
+    let answers = [ask(&["GET / HTTP/1.1\r\n\r\n"]), ask(&["GET /"]), ask(&["GET / HTTP/1.1\r\nHost: a\r", "\n\r\n"])];
+    let ending = server.wait_timeout(PATIENCE).unwrap();
+    _ = server.kill();
+    server.wait().unwrap();
+    assert_eq!(answers, [response, "", response].map(|text| Some(text.to_owned())), "{greeting}");
+    assert!(ending.is_some_and(|status| status.success()));
+}

@@ -39,8 +39,8 @@ pub struct Case {
     pub name: String,
     pub flags: Vec<String>,
     pub is_debug_only: bool,
-    /// Names of cross targets, each with the reason.
-    #[allow(dead_code, reason = "only the cross tests skip anything")]
+    /// Names of cross targets, or `interpreter`, each with the reason.
+    #[allow(dead_code, reason = "not every harness skips anything")]
     pub skips: Vec<(String, String)>,
     pub markers: Vec<Marker>,
     pub status: i32,
