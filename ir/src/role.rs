@@ -59,6 +59,8 @@ crate::operators::operators! {
 
         /// `() -> bool`. `monomorphize` answers each call, so what only compile-time code needs is never linked.
         IsCompiling = "is_compiling",
+        /// `() -> bool`: whether the compiler's own `errno` says so. The interpreter takes it over.
+        WasInterrupted = "compiler_was_interrupted",
         /// `(key: string, value: string)`: appends to a list of build settings. Compile time only.
         BuildAdd = "build_add",
         /// `(key: string) -> s64`: the length of that list.

@@ -23,6 +23,7 @@ impl<'a> Run<'a> {
             Role::HeapAllocate => |run, args| run.heap_allocate(args[0]),
             Role::HeapFree => |run, args| run.heap_free(args[0]).map(|()| 0),
             Role::IsBaked => |run, args| Ok(run.is_baked(args[0]).into()),
+            Role::WasInterrupted => |run, _| run.unless_automatic().map(|()| (errno::errno().0 == libc::EINTR).into()),
             Role::BuildAdd => Self::build_add,
             Role::BuildCount => |run, args| Ok(run.build_list(args[0])?.len() as u64),
             Role::BuildGet => Self::build_get,

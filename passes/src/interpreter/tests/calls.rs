@@ -225,7 +225,7 @@ fn c_may_be_missing_switched_off_or_for_another_target() {
     assert!(matches!(attempt(with_c(World::new()), Purpose::Automatic), Failure::GaveUp));
     assert!(has_code(attempt(with_c(World::new()), Purpose::Explicit), Code::MissingSymbol));
     let wasm = World::for_target(Target::named("wasm").unwrap());
-    assert!(has_code(attempt(with_c(wasm), Purpose::Explicit), Code::ComptimeOnly));
+    assert!(has_code(attempt(with_c(wasm), Purpose::Explicit), Code::MissingSymbol));
 }
 
 #[test]
