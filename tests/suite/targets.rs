@@ -54,7 +54,7 @@ fn only_numbers_and_pointers_to_them_reach_c_for_a_32_bit_target() {
     build(r#"#run print("{}", strchr("abc", 'b')[1]);"#).exits(0).prints("99");
     build(r#"#run strtod("1", null);"#).exits(1).says("cannot exchange a `*[*]u8` with C");
     build(r#"#run print("{}", getenv("SX_VERIFY")[0]);"#).exits(1).says("cannot read C's own memory");
-    build(r#"kept := #run getenv("SX_VERIFY");"#).exits(1).says("memory of C's");
+    build(r#"kept := #run getenv("SX_VERIFY");"#).exits(1).says("memory that belongs to C");
 }
 
 #[test]

@@ -115,7 +115,7 @@ impl Run<'_> {
         let program = self.program();
         match kind {
             Kind::Nowhere => "an invalid address".into(),
-            Kind::Handle => "memory of C's".into(),
+            Kind::Handle => "memory that belongs to C".into(),
             Kind::Heap => "an allocation".into(),
             Kind::Freed => "memory that has been freed".into(),
             Kind::Slot => "a local variable".into(),
