@@ -15,15 +15,18 @@ pub fn check(programs: &[Program]) -> Result<(), String> {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
     write("prelude.sx", include_str!("prelude.sx"));
-    let (mut imports, mut calls) = (String::from("#import \"prelude.sx\";\n"), String::new());
+    let mut main = String::from("#import \"prelude.sx\";\n");
     for (index, program) in programs.iter().enumerate() {
         write(&format!("p{index}.sx"), &program.source);
-        imports += &format!("p{index} :: #import \"p{index}.sx\";\n");
-        calls += &format!("    p{index}.run();\n    out(\"\\n\");\n");
+        main += &format!("p{index} :: #import \"p{index}.sx\";\n");
     }
+    // Called directly, the programs would be inlined into one function, which LLVM is slow to optimise.
+    let runs = String::from_iter((0..programs.len()).map(|index| format!("p{index}.run, ")));
+    main += &format!("runs: [{}]() -> void = .[{runs}];\n", programs.len());
+    main += "main :: () { for runs: (run) { run(); out(\"\\n\"); } }\n";
     let rounds: [(_, _, &[_]); 2] = [("0", "#run main();\n", &["the interpreter", "--opt 0"]), ("2", "", &["--opt 2"])];
     for (level, directive, ways) in rounds {
-        write("main.sx", &format!("{imports}main :: () {{\n{calls}}}\n{directive}"));
+        write("main.sx", &format!("{main}{directive}"));
         let outcome = finish(sx().args(["run", "main.sx", "--opt", level]).current_dir(&folder), "");
         let outcome = outcome.map_err(|error| error.to_string())?;
         if outcome.status != 0 {

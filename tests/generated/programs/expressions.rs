@@ -1,9 +1,9 @@
 //! Expressions. An *exact* one has its type wherever it stands; an *expected* one may lean on its context.
 
 use super::machine::{Code, Exit, code, constant, sequence};
-use super::numbers::{binary, cast, comparison, harmless, operators, unary};
+use super::numbers::{below, binary, cast, harmless, operators, unary};
 use super::places::read;
-use super::types::Ty;
+use super::types::{S64, Ty};
 use super::values::{COMPARISONS, Value};
 use super::writer::Writer;
 
@@ -36,11 +36,11 @@ impl Writer {
                 constant(truth.to_string(), truth.into())
             }
             Ty::String => {
-                let text = self.choose(&["", "a", "ab", "abc", "b"]);
+                let text = self.choose(&["", "a", "ab", "abc", "b", "é€"]);
                 constant(format!("{text:?}"), Value::String(text))
             }
             Ty::Struct(_, fields) if self.rng.bool() => self.named_fields(ty, fields),
-            Ty::Struct(..) | Ty::Tuple(_) | Ty::Array(..) => {
+            Ty::Struct(..) | Ty::Tuple(_) | Ty::Array(..) | Ty::Vector(..) => {
                 let parts = ty.parts().iter().map(|(_, part)| self.nested(|this| this.expected(part))).collect();
                 let template = match ty {
                     Ty::Struct(..) => ".{ § }",
@@ -91,7 +91,7 @@ impl Writer {
     pub fn exact(&mut self, ty: &Ty) -> Code {
         if self.scope.depth == 0 || self.one_in(4) {
             let place = if self.one_in(5) { None } else { self.nested(|this| this.place(ty, false)) };
-            return place.map_or_else(|| self.exact_literal(ty), read);
+            return place.map_or_else(|| self.exact_literal(ty), read).noting(ty.kind());
         }
         self.nested(|this| this.persist(|this| this.compound(ty)))
     }
@@ -100,8 +100,12 @@ impl Writer {
         Some(match self.rng.u8(..20) {
             0..=5 if ty.is_number() => self.numeric(ty),
             0..=9 if *ty == Ty::Bool => self.truth(),
-            0..=2 => self.exact_literal(ty),
-            3..=5 => self.sum(ty)?,
+            0..=5 if let Some((operator, right)) = self.lanewise(ty) => {
+                let (operands, ty) = (sequence(&format!(" {operator} "), vec![self.exact(ty), right]), ty.clone());
+                operands.map("(§)", move |both| both[0].binary(operator, &both[1]).convert(&ty))
+            }
+            0 | 1 => self.exact_literal(ty),
+            2..=5 => self.overloaded(ty)?,
             6 | 7 => self.block(2, |this| this.exact(ty)).within("(§)"),
             8 => {
                 let (condition, yes, no) = (self.condition(), self.exact(ty), self.exact(ty));
@@ -127,7 +131,7 @@ impl Writer {
     }
 
     fn numeric(&mut self, ty: &Ty) -> Code {
-        match self.rng.u8(..8) {
+        match self.rng.u8(..10) {
             0 | 1 => {
                 let is_plain =
                     |from: &Ty| matches!(from, Ty::Enum(_, payloads) if payloads.iter().all(Option::is_none));
@@ -135,17 +139,31 @@ impl Writer {
                 cast(self.exact(&from), ty)
             }
             2 => unary(if ty.is_int() && self.rng.bool() { "~" } else { "-" }, self.exact(ty), ty),
-            3 if !ty.is_int() => {
-                let (number, fallback) = (self.exact(ty), self.exact(ty));
-                number.then(&format!("(§ ?? {fallback})"), move |number, machine| {
-                    if number.compare("==", &number) { Ok(number) } else { fallback.run(machine) }
-                })
+            3 | 4 if !ty.is_int() => self.nan_fallback(ty),
+            3 if self.rng.bool() => {
+                let measured = self.type_where(|ty| !ty.parts().is_empty() && ty.layout().is_some()).unwrap_or(S64);
+                let (size, alignment) = measured.layout().unwrap();
+                let (query, bytes) = self.choose(&[("size_of", size), ("align_of", alignment)]);
+                cast(constant(format!("{query}({measured})"), Value::Int(bytes.into())).noting(query), ty)
             }
+            5 => self.constrained(ty),
             _ => {
                 let (operator, left) = (self.choose(operators(ty)), self.exact(ty));
                 binary(left, operator, self.right_operand(operator, ty), ty)
             }
         }
+    }
+
+    pub fn nan_fallback(&mut self, ty: &Ty) -> Code {
+        let mut number = self.exact(ty);
+        if !self.one_in(3) {
+            // A remainder by zero makes NaN common.
+            number = binary(number, "%", cast(below(self.integer(), 2), ty), ty);
+        }
+        let fallback = self.fallback(ty).noting("?? on NaN");
+        number.then(&format!("(§ ?? {fallback})"), move |number, machine| {
+            if number.compare("==", &number) { Ok(number) } else { fallback.run(machine) }
+        })
     }
 
     /// An operand of the type or a narrower one.
@@ -156,10 +174,12 @@ impl Writer {
 
     fn truth(&mut self) -> Code {
         let ty = self.any_type();
-        match self.rng.u8(..8) {
+        match self.rng.u8(..10) {
             0 => self.exact(&Ty::Bool).map("(!§)", |truth| (!truth.is_true()).into()),
             1 | 2 => {
-                let (is_or, left, right) = (self.rng.bool(), self.exact(&Ty::Bool), self.exact(&Ty::Bool));
+                let (left, right) = (self.exact(&Ty::Bool), self.exact(&Ty::Bool));
+                // After a `try`, an `or` would give the fallback for an error.
+                let is_or = self.rng.bool() && !left.text.starts_with("(try ");
                 left.then(&format!("(§ {} {right})", if is_or { "or" } else { "and" }), move |left, machine| {
                     if left.is_true() == is_or { Ok(left) } else { right.run(machine) }
                 })
@@ -173,7 +193,7 @@ impl Writer {
                 })
             }
             4 => {
-                let [wanted, a, b] = [(); 3].map(|()| self.exact(&ty));
+                let [wanted, a, b] = [(); 3].map(|()| self.compared(&ty, false));
                 sequence(" in ", vec![wanted, sequence(", ", vec![a, b]).map("(§)", Value::Parts)]).map(
                     "(§)",
                     |mut both| {
@@ -182,26 +202,45 @@ impl Writer {
                     },
                 )
             }
-            _ => {
-                let is_ordered = ty.is_number() || matches!(&ty, Ty::Tuple(parts) if parts.iter().all(Ty::is_int));
-                let operator = self.choose(&COMPARISONS[..if is_ordered { 6 } else { 2 }]);
-                comparison(self.exact(&ty), operator, self.exact(&ty))
-            }
+            5 | 6 if let Some(ty) = self.type_where(|ty| !ty.variants().is_empty()) => self.variant_test(&ty),
+            _ => self.comparison(&ty),
         }
+    }
+
+    /// `is`, alone or with a condition on the payload.
+    fn variant_test(&mut self, ty: &Ty) -> Code {
+        let (subject, index) = (self.exact(ty), self.rng.usize(..ty.variants().len()));
+        let (variant, payload) = ty.variants().remove(index);
+        let Some(payload) = payload.filter(|_| self.rng.bool()) else {
+            return subject
+                .map(&format!("(§ is {variant})"), move |it| (it.int() == index as i128).into())
+                .noting("is");
+        };
+        let (name, guard) = self.nested(|this| (this.declare(&payload, false), this.exact(&Ty::Bool)));
+        subject.then(&format!("(§ is {variant}({name}) and {guard})"), move |subject, machine| {
+            if subject.int() != index as i128 {
+                return Ok(false.into());
+            }
+            machine.bind(&name, subject.payload().unwrap());
+            guard.run(machine)
+        })
     }
 
     pub fn condition(&mut self) -> Code {
         if self.one_in(5) { self.integer() } else { self.exact(&Ty::Bool) }
     }
 
-    /// `optional ?? fallback`, where the fallback may leave the function.
-    fn unwrapped(&mut self, ty: &Ty) -> Option<Code> {
-        let optional = self.type_where(|optional| *optional == Ty::Optional(ty.clone().into()))?;
-        let optional = self.exact(&optional);
-        let fallback = match self.scope.result.clone().filter(|_| self.one_in(3)) {
+    /// The right side of `??`, which may leave the function.
+    fn fallback(&mut self, ty: &Ty) -> Code {
+        match self.scope.result.clone().filter(|_| self.one_in(3)) {
             Some(result) => self.expected(&result).then("return §", |value, _| Err(Exit::Return(value))),
             None => self.exact(ty),
-        };
+        }
+    }
+
+    fn unwrapped(&mut self, ty: &Ty) -> Option<Code> {
+        let optional = self.type_where(|optional| *optional == Ty::Optional(ty.clone().into()))?;
+        let (optional, fallback) = (self.exact(&optional), self.fallback(ty));
         let template = format!("(§ ?? {fallback})");
         Some(
             optional

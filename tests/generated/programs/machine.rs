@@ -2,7 +2,7 @@
 
 use super::values::Value;
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::{fmt, mem};
 
@@ -44,6 +44,15 @@ impl<T: 'static> Code<T> {
 
     pub fn map<U>(self, template: &str, change: impl Fn(T) -> U + 'static) -> Code<U> {
         self.then(template, move |result, _| Ok(change(result)))
+    }
+
+    /// Records a feature whenever the code is reached.
+    pub fn noting(self, feature: impl Into<String>) -> Self {
+        let feature = feature.into();
+        code(self.text.clone(), move |machine| {
+            machine.note(&feature);
+            self.run(machine)
+        })
     }
 
     /// The same meaning in other words.
@@ -111,11 +120,16 @@ pub struct Machine {
     pub frame: Frame,
     pub cleanups: Vec<Cleanup>,
     pub output: String,
+    pub features: HashSet<String>,
 }
 
 impl Machine {
     pub fn print(&mut self, text: impl fmt::Display) {
         self.output += &format!("{text} ");
+    }
+
+    pub fn note(&mut self, feature: &str) {
+        self.features.insert(feature.into());
     }
 
     pub fn bind(&mut self, name: &str, value: Value) {

@@ -2,10 +2,16 @@
 //! the expected output owes nothing to the compiler's front end, which the three ways of running share.
 
 mod calls;
+mod contracts;
+mod coverage;
 mod declarations;
 mod expressions;
+mod formats;
+mod functions;
+mod loops;
 mod machine;
 mod numbers;
+mod operators;
 mod places;
 mod statements;
 mod types;
@@ -14,7 +20,7 @@ mod writer;
 
 use crate::batch::{self, Program};
 use crate::campaign;
-use declarations::{arithmetic_program, mixed_program};
+use declarations::{Recipe, arithmetic_program, mixed_program};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
@@ -23,12 +29,16 @@ use std::ops::Range;
 use types::Ty;
 
 const BATCH: usize = 25;
+const USUAL_PROGRAMS: u64 = 50;
+
+fn recipes() -> impl Strategy<Value = Recipe> {
+    let seed = || any::<u64>().no_shrink();
+    (seed(), vec(vec(seed(), 0..5), 1..5))
+}
 
 #[test]
 fn mixed_programs_agree_with_the_model() {
-    let seed = || any::<u64>().no_shrink();
-    let recipes = (seed(), vec(vec(seed(), 0..5), 1..5));
-    search(campaign::numbers("SX_PROGRAMS", 50), |_| recipes.clone().prop_map(|recipe| mixed_program(&recipe)));
+    search(campaign::numbers("SX_PROGRAMS", USUAL_PROGRAMS), |_| recipes().prop_map(|recipe| mixed_program(&recipe).0));
 }
 
 #[test]

@@ -22,7 +22,7 @@ pub fn binary(left: Code, operator: &'static str, right: Code, ty: &Ty) -> Code 
     operands.map("(§)", move |both| both[0].convert(&ty).binary(operator, &both[1].operand_of(&ty)).convert(&ty))
 }
 
-pub fn comparison(left: Code, operator: &'static str, right: Code) -> Code {
+fn comparison(left: Code, operator: &'static str, right: Code) -> Code {
     sequence(&format!(" {operator} "), vec![left, right])
         .map("(§)", move |both| both[0].compare(operator, &both[1]).into())
 }
@@ -69,8 +69,8 @@ impl Value {
 impl Writer {
     pub fn number_type(&mut self) -> Ty {
         let (is_signed, usual) = (self.rng.bool(), self.choose(&[1, 8, 16, 32, 64]));
-        match self.rng.u8(..6) {
-            0 => Ty::Float { bits: self.choose(&[32, 64]) },
+        match self.rng.u8(..8) {
+            0 | 3 => Ty::Float { bits: self.choose(&[32, 64]) },
             1 | 2 => Ty::Int { is_signed, bits: usual },
             _ => Ty::Int { is_signed, bits: self.rng.u32(1..=64) },
         }
@@ -91,6 +91,14 @@ impl Writer {
             self.choose(&[least, least + 1, greatest, greatest - 1, small, small, any, any]).clamp(least, greatest);
         let is_pattern = number >= 0 && self.one_in(6);
         constant(if is_pattern { format!("{number:#x}") } else { number.to_string() }, Value::Int(number))
+    }
+
+    /// An operator for a vector, and its right operand: another vector, or a number for every lane.
+    pub fn lanewise(&mut self, ty: &Ty) -> Option<(&'static str, Code)> {
+        let Ty::Vector(_, lane) = ty else { return None };
+        let (operator, right) =
+            (self.choose(&operators(lane)[..if lane.is_int() { 3 } else { 4 }]), self.choose(&[ty, lane]));
+        Some((operator, self.exact(right)))
     }
 
     /// A constant, which the compiler folds, or the same number from a call, which it cannot.

@@ -35,6 +35,7 @@ impl Writer {
             local.filter(|_| !self.one_in(3)).or_else(|| self.variable_where(is_usable))?;
         let mut place = named(&name);
         while ty != *wanted {
+            place = place.noting(ty.kind());
             (place, ty) = self.step_towards(wanted, place, &ty);
         }
         Some(place)
@@ -71,9 +72,9 @@ impl Writer {
     }
 
     pub fn borrowing_type(&mut self) -> Ty {
-        self.persist(|this| match this.rng.u8(..5) {
+        self.persist(|this| match this.rng.u8(..6) {
             0 | 1 => Some(Ty::Pointer(this.any_type().into())),
-            2 => Some(Ty::Slice(this.type_where(|ty| matches!(ty, Ty::Array(..)))?.parts().remove(0).1.into())),
+            2 | 4 => Some(Ty::Slice(this.type_where(|ty| matches!(ty, Ty::Array(..)))?.parts().remove(0).1.into())),
             3 => Some(Ty::Closure(this.any_type().into(), this.any_type().into())),
             _ => (!this.probes.is_empty()).then_some(Ty::Probe),
         })
@@ -81,7 +82,8 @@ impl Writer {
 
     /// A value of a type that borrows, for where that type is expected.
     pub fn borrowed(&mut self, ty: &Ty) -> Code {
-        if let Some(variable) = self.variable_where(|variable| variable.ty == *ty).filter(|_| self.rng.bool()) {
+        let variable = self.variable_where(|variable| variable.ty == *ty && !variable.is_noescape);
+        if let Some(variable) = variable.filter(|_| self.rng.bool()) {
             return read(named(&variable.name));
         }
         match ty {
@@ -97,6 +99,15 @@ impl Writer {
                 place.map("xx §", move |place| Value::Object(place, method.clone()))
             }
         }
+    }
+
+    /// A closure for a `#noescape` parameter, which may be such a parameter itself.
+    pub fn lent(&mut self, ty: &Ty) -> Code {
+        match self.variable_where(|variable| variable.ty == *ty && variable.is_noescape) {
+            Some(variable) => read(named(&variable.name)),
+            None => self.borrowed(ty),
+        }
+        .noting("#noescape")
     }
 
     fn slice(&mut self, element: &Ty) -> Code {

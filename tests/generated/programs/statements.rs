@@ -1,8 +1,8 @@
 //! Statements and blocks.
 
-use super::machine::{Cleanup, Code, Exit, Flow, Machine, code, constant, sequence};
-use super::numbers::{below, operators, see};
-use super::places::{named, read};
+use super::loops::turn;
+use super::machine::{Cleanup, Code, Exit, Place, code, constant, sequence};
+use super::numbers::{operators, see};
 use super::types::{S64, Ty};
 use super::values::Value;
 use super::writer::Writer;
@@ -29,13 +29,8 @@ pub fn show(value: Code, ty: &Ty) -> Code<()> {
     })
 }
 
-/// Runs one turn of loop `number`, and says whether the loop goes on.
-fn turn(number: usize, body: &Code<()>, machine: &mut Machine) -> Flow<bool> {
-    match body.run(machine) {
-        Err(Exit::Break(target)) if target == number => Ok(false),
-        Err(Exit::Continue(target)) if target == number => Ok(true),
-        other => other.map(|()| true),
-    }
+pub fn assign(target: Code<Place>, value: Code) -> Code<()> {
+    target.then(&format!("§ = {value};"), move |target, machine| value.run(machine).map(|it| target.set(it)))
 }
 
 impl Writer {
@@ -54,25 +49,36 @@ impl Writer {
 
     pub fn statement(&mut self) -> Code<()> {
         self.persist(|this| {
-            let (ty, kinds) = (this.any_type(), if this.scope.depth == 0 { 11 } else { 24 });
+            let (ty, kinds) = (this.any_type(), if this.scope.depth == 0 { 14 } else { 38 });
             Some(match this.rng.u8(..kinds) {
                 0..=2 => this.declaration(&ty),
                 3..=7 => this.assignment(&ty)?,
-                8..=10 => show(this.exact(&ty), &ty),
-                11 | 12 => {
+                8 | 9 => show(this.exact(&ty), &ty),
+                10 | 11 => this.formatted(&ty),
+                12 => this.overloaded_assignment()?,
+                13 => this.one_in(3).then(|| this.pack())?,
+                14 | 15 => {
                     let ty = this.borrowing_type();
                     let value = this.nested(|this| this.borrowed(&ty));
                     this.binding(&ty, &format!(": {ty} ="), value)
                 }
-                13 | 14 => this.branch(),
-                15 => this.match_statement()?,
-                16 => this.counted_loop(),
-                17 => this.walk()?,
-                18 | 19 => this.cleanup(),
-                20 | 21 => this.jump()?,
+                16..=18 => this.branch(),
+                19 => this.match_statement()?,
+                20..=23 => this.counted_loop(),
+                24 => this.walk()?,
+                25 => this.cleanup(false),
+                26 => this.cleanup(this.scope.may_fail),
+                27 | 28 => this.jump()?,
+                29 => this.overloaded_assignment()?,
+                30 => show(this.nested(|this| this.comparison(&ty)), &Ty::Bool),
+                31 | 32 => {
+                    let float = this.type_where(|ty| matches!(ty, Ty::Float { .. }))?;
+                    see(this.nested(|this| this.nan_fallback(&float)), &float)
+                }
+                33 => see(this.nested(|this| this.indirect_call(&S64))?, &S64),
                 _ => {
                     let callee = this.callee_where(|_| true)?;
-                    show(this.nested(|this| this.marked_call(&callee)), &callee.result)
+                    show(this.nested(|this| this.marked_call(&callee)), &callee.signature.result)
                 }
             })
         })
@@ -106,6 +112,13 @@ impl Writer {
                     Ok(())
                 })
             }
+            0..=3 if let Some((operator, right)) = self.lanewise(ty) => {
+                let ty = ty.clone();
+                target.then(&format!("§ {operator}= {right};"), move |target, machine| {
+                    target.set(target.get().binary(operator, &right.run(machine)?).convert(&ty));
+                    Ok(())
+                })
+            }
             4 => {
                 let targets = sequence(", ", vec![target, self.nested(|this| this.place(ty, true))?]);
                 let values = sequence(", ", vec![self.expected(ty), self.expected(ty)]);
@@ -119,17 +132,13 @@ impl Writer {
                 both[0].set(both[1].get());
                 both[1].set(first);
             }),
-            _ => {
-                let value = self.expected(ty);
-                target
-                    .then(&format!("§ = {value};"), move |target, machine| value.run(machine).map(|it| target.set(it)))
-            }
+            _ => assign(target, self.expected(ty)),
         })
     }
 
     /// An `if` on a condition, or one that binds or narrows to the payload of an optional or a variant.
     fn branch(&mut self) -> Code<()> {
-        let ty = self.any_type();
+        let ty = self.type_where(|ty| !ty.variants().is_empty()).filter(|_| self.rng.bool()).unwrap_or(Ty::Bool);
         let mut variants = ty.variants().into_iter().enumerate();
         let Some((index, (variant, Some(payload)))) = variants.rfind(|(_, (_, payload))| payload.is_some()) else {
             let (condition, yes, no) = (self.condition(), self.body(), self.body());
@@ -137,19 +146,23 @@ impl Writer {
             return condition
                 .then(&template, move |truth, machine| if truth.is_true() { &yes } else { &no }.run(machine));
         };
-        let (subject, no) = (self.exact(&ty), self.body());
-        let (name, yes) = self.nested(|this| (this.declare(&payload, false), this.body()));
-        let test = match ty {
-            Ty::Enum(..) => format!("if § is {variant}({name})"),
-            _ if self.rng.bool() => format!("if {name} := §"),
-            _ => format!("{name} := §;\nif {name} != null"),
+        let (subject, no, form) = (self.exact(&ty), self.body(), self.rng.u8(..4));
+        let (name, guard, yes) = self.nested(|this| {
+            (this.declare(&payload, false), (form == 0).then(|| this.exact(&Ty::Bool).noting("is … and")), this.body())
+        });
+        let test = match (&guard, ty) {
+            (Some(guard), _) => format!("if § is {variant}({name}) and {guard}"),
+            (_, Ty::Optional(_)) if form == 1 => format!("if {name} := §"),
+            (_, Ty::Optional(_)) if form == 2 => format!("{name} := §;\nif {name} != null"),
+            _ => format!("if § is {variant}({name})"),
         };
         subject.then(&format!("{test} {yes} else {no}"), move |subject, machine| {
             if subject.int() != index as i128 {
                 return no.run(machine);
             }
             machine.bind(&name, subject.payload().unwrap());
-            yes.run(machine)
+            let holds = guard.as_ref().map_or(Ok(true.into()), |guard| guard.run(machine))?;
+            if holds.is_true() { &yes } else { &no }.run(machine)
         })
     }
 
@@ -161,69 +174,27 @@ impl Writer {
         })
     }
 
-    /// The cursor, the number and the body of a loop.
-    fn loop_body(&mut self, cursor: &Ty) -> (String, usize, Code<()>) {
-        let number = self.number();
-        self.nested(|this| {
-            this.scope.loops.push(number);
-            this.scope.breakable = Some(number);
-            (this.declare(cursor, false), number, this.block(3, |_| nothing()))
-        })
-    }
-
-    fn counted_loop(&mut self) -> Code<()> {
-        let count = below(self.integer(), 4);
-        let ((cursor, number, body), form) = (self.loop_body(&S64), self.rng.u8(..3));
-        let template = match form {
-            0 => format!("loop{number}: for 0..§: ({cursor}) {body}"),
-            1 => format!("loop{number}: for (Countdown.{{ § }}): ({cursor}) {body}"),
-            _ => format!("{cursor}: s64 = §;\nloop{number}: while {cursor} > 0 {{\n{cursor} -= 1;\n{body}\n}}"),
-        };
-        count.then(&template, move |count, machine| {
-            for step in 0..count.int() {
-                machine.bind(&cursor, Value::Int(if form == 0 { step } else { count.int() - 1 - step }));
-                if !turn(number, &body, machine)? {
-                    break;
-                }
-            }
-            Ok(())
-        })
-    }
-
-    /// A `for` over an array or a slice, whose cursor is the element itself or a pointer to it.
-    fn walk(&mut self) -> Option<Code<()>> {
-        let array = self.type_where(|ty| matches!(ty, Ty::Array(..)))?;
-        let (length, element) = (array.parts().len(), array.parts().remove(0).1);
-        let subject = match self.variable_where(|variable| variable.ty == Ty::Slice(element.clone().into())) {
-            Some(slice) => read(named(&slice.name)),
-            None => {
-                self.nested(|this| this.place(&array, true))?.map("§", move |array| Value::Slice(array, 0..length))
-            }
-        };
-        let is_pointer = self.rng.bool();
-        let (cursor, number, body) = self.loop_body(&if is_pointer { Ty::Pointer(element.into()) } else { element });
-        let template = format!("loop{number}: for §: ({}{cursor}) {body}", if is_pointer { "*" } else { "" });
-        Some(subject.then(&template, move |subject, machine| {
-            for element in subject.elements() {
-                match is_pointer {
-                    true => machine.bind(&cursor, Value::Pointer(element)),
-                    false => _ = machine.frame.insert(cursor.clone(), element),
-                }
-                if !turn(number, &body, machine)? {
-                    break;
-                }
-            }
-            Ok(())
-        }))
-    }
-
-    fn cleanup(&mut self) -> Code<()> {
-        let is_for_failure = self.scope.may_fail && self.rng.bool();
-        let cleanup = Cleanup { is_for_failure, body: self.sealed(|this| this.block(2, |_| nothing())) };
-        code(format!("{} {}", if is_for_failure { "onfail" } else { "defer" }, cleanup.body), move |machine| {
+    pub fn cleanup(&mut self, is_for_failure: bool) -> Code<()> {
+        let keyword = if is_for_failure { "onfail" } else { "defer" };
+        let cleanup =
+            Cleanup { is_for_failure, body: self.sealed(|this| this.block(2, |_| nothing())).noting(keyword) };
+        self.scope.tail_parameters = None;
+        code(format!("{keyword} {}", cleanup.body), move |machine| {
             machine.cleanups.push(cleanup.clone());
             Ok(())
         })
+    }
+
+    fn raise(&mut self) -> Code<()> {
+        let tag = self.rng.usize(..3);
+        code(format!("raise error.E{tag}"), move |_| Err(Exit::Raise(tag))).noting("raise")
+    }
+
+    /// An `onfail`, and an error that may set it off.
+    pub fn failure(&mut self) -> [Code<()>; 2] {
+        let (cleanup, raise) = (self.nested(|this| this.cleanup(true)), self.raise());
+        self.scope.tail_parameters = None;
+        [cleanup, self.sometimes(raise)]
     }
 
     /// A jump under a condition.
@@ -232,25 +203,32 @@ impl Writer {
         let jump: Code<()> = match self.rng.u8(..8) {
             0 => self.scope.breakable.map(|target| code("break", move |_| Err(Exit::Break(target))))?,
             1 => inner.map(|target| code("continue", move |_| Err(Exit::Continue(target))))?,
-            2 => any.map(|target| code(format!("break loop{target}"), move |_| Err(Exit::Break(target))))?,
-            3 => any.map(|target| code(format!("continue loop{target}"), move |_| Err(Exit::Continue(target))))?,
+            2 => any
+                .map(|target| code(format!("break loop{target}"), move |_| Err(Exit::Break(target))))?
+                .noting("break with a label"),
+            3 => any
+                .map(|target| code(format!("continue loop{target}"), move |_| Err(Exit::Continue(target))))?
+                .noting("continue with a label"),
+            4 | 5 if let Some(call) = self.tail_call() => call,
             4 => {
                 let result = self.scope.result.clone()?;
                 self.nested(|this| this.expected(&result)).then("return §", |value, _| Err(Exit::Return(value)))
             }
             5 if self.scope.may_fail => {
                 let result = self.scope.result.clone()?;
-                let callee = self.callee_where(|callee| callee.is_failable && callee.result == result)?;
+                let callee =
+                    self.callee_where(|callee| callee.signature.is_failable && callee.signature.result == result)?;
                 let call = self.nested(|this| this.call(&callee));
                 call.then("return §", |attempt, _| Err(attempt.map_or_else(Exit::Raise, Exit::Return)))
             }
-            _ => {
-                let tag = self.rng.usize(..3);
-                self.scope.may_fail.then(|| code(format!("raise error.E{tag}"), move |_| Err(Exit::Raise(tag))))?
-            }
+            _ => self.scope.may_fail.then(|| self.raise())?,
         };
+        Some(self.sometimes(jump))
+    }
+
+    fn sometimes(&mut self, jump: Code<()>) -> Code<()> {
         let template = format!("if § {{ {jump}; }}");
         let condition = self.nested(Self::condition);
-        Some(condition.then(&template, move |truth, machine| if truth.is_true() { jump.run(machine) } else { Ok(()) }))
+        condition.then(&template, move |truth, machine| if truth.is_true() { jump.run(machine) } else { Ok(()) })
     }
 }

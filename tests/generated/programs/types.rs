@@ -14,10 +14,11 @@ pub enum Ty {
     },
     Bool,
     String,
-    /// Its fields are `m0`, `m1` and so on.
+    /// Its fields are `m0`, `m1` and so on. It is `#packed` if its name starts with `P`.
     Struct(String, Vec<Ty>),
     Tuple(Vec<Ty>),
     Array(usize, Rc<Ty>),
+    Vector(usize, Rc<Ty>),
     Optional(Rc<Ty>),
     /// Its variants are `v0`, `v1` and so on.
     Enum(String, Vec<Option<Ty>>),
@@ -46,6 +47,61 @@ impl Ty {
         matches!(self, Self::Pointer(_) | Self::Slice(_) | Self::Closure(..) | Self::Probe)
     }
 
+    /// Whether it is a struct or an enum with a name of its own, and so can have impls.
+    pub fn is_declared(&self) -> bool {
+        matches!(self, Self::Struct(name, _) | Self::Enum(name, _) if !name.starts_with("Box"))
+    }
+
+    /// Whether it can be a field of a struct that is exported.
+    pub fn has_c_form(&self) -> bool {
+        match self {
+            Self::Int { bits, .. } => [8, 16, 32, 64].contains(bits),
+            Self::Float { .. } | Self::Bool => true,
+            Self::Struct(..) | Self::Array(..) => self.parts().iter().all(|(_, part)| part.has_c_form()),
+            Self::Enum(_, payloads) => payloads.iter().all(Option::is_none),
+            Self::Pointer(pointee) => pointee.has_c_form(),
+            _ => false,
+        }
+    }
+
+    /// The size and the alignment, where C's rules give them.
+    pub fn layout(&self) -> Option<(u32, u32)> {
+        match self {
+            Self::Int { bits, .. } | Self::Float { bits } => Some([bits.div_ceil(8).next_power_of_two(); 2].into()),
+            Self::Bool => Some((1, 1)),
+            Self::Struct(..) | Self::Tuple(_) | Self::Array(..) => {
+                let is_packed = matches!(self, Self::Struct(name, _) if name.starts_with('P'));
+                let (mut end, mut strictest) = (0u32, 1);
+                for (_, part) in self.parts() {
+                    let (size, alignment) = part.layout()?;
+                    let alignment = if is_packed { 1 } else { alignment };
+                    (end, strictest) = (end.next_multiple_of(alignment) + size, alignment.max(strictest));
+                }
+                Some((end.next_multiple_of(strictest), strictest))
+            }
+            _ => None,
+        }
+    }
+
+    /// Its kind, as a feature that programs cover.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Int { bits, .. } if bits % 8 != 0 => "an odd width",
+            Self::Int { .. } | Self::Bool | Self::String => "a plain type",
+            Self::Float { .. } => "a float",
+            Self::Struct(..) => "a struct",
+            Self::Tuple(_) => "a tuple",
+            Self::Array(..) => "an array",
+            Self::Vector(..) => "a vector",
+            Self::Optional(_) => "an optional",
+            Self::Enum(..) => "an enum",
+            Self::Pointer(_) => "a pointer",
+            Self::Slice(_) => "a slice",
+            Self::Closure(..) => "a closure",
+            Self::Probe => "a protocol",
+        }
+    }
+
     /// The least and the greatest value of an integer type.
     pub fn range(&self) -> (i128, i128) {
         match *self {
@@ -72,7 +128,9 @@ impl Ty {
         match self {
             Self::Struct(_, fields) => (0..).map(|index| format!(".m{index}")).zip(fields.clone()).collect(),
             Self::Tuple(fields) => (0..).map(|index| format!(".{index}")).zip(fields.clone()).collect(),
-            Self::Array(length, element) => (0..*length).map(|at| (format!("[{at}]"), Ty::clone(element))).collect(),
+            Self::Array(length, element) | Self::Vector(length, element) => {
+                (0..*length).map(|at| (format!("[{at}]"), Ty::clone(element))).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -108,6 +166,7 @@ impl fmt::Display for Ty {
             Self::Struct(name, _) | Self::Enum(name, _) => out.write_str(name),
             Self::Tuple(fields) => write!(out, "({})", list(fields)),
             Self::Array(length, element) => write!(out, "[{length}]{element}"),
+            Self::Vector(length, lane) => write!(out, "Vector({length}, {lane})"),
             Self::Optional(payload) => write!(out, "?{payload}"),
             Self::Pointer(pointee) => write!(out, "*{pointee}"),
             Self::Slice(element) => write!(out, "[]{element}"),

@@ -34,7 +34,7 @@ impl Value {
         match ty {
             Ty::Float { .. } => Self::Float(0.0),
             Ty::String => Self::String(""),
-            Ty::Struct(..) | Ty::Tuple(_) | Ty::Array(..) => {
+            Ty::Struct(..) | Ty::Tuple(_) | Ty::Array(..) | Ty::Vector(..) => {
                 Self::Parts(ty.parts().iter().map(|(_, part)| Self::zero(part)).collect())
             }
             Ty::Optional(_) | Ty::Enum(..) => {
@@ -79,6 +79,7 @@ impl Value {
     pub fn convert(&self, to: &Ty) -> Self {
         match (self, to) {
             (_, Ty::Bool) => self.is_true().into(),
+            (Self::Parts(lanes), Ty::Vector(_, ty)) => Self::Parts(lanes.iter().map(|lane| lane.convert(ty)).collect()),
             (&Self::Float(number), Ty::Float { bits: 32 }) => Self::Float((number as f32).into()),
             (&Self::Float(number), Ty::Float { .. }) => Self::Float(number),
             (&Self::Float(number), _) => Self::Int((number as i128).clamp(to.range().0, to.range().1)),
@@ -101,6 +102,10 @@ impl Value {
 
     /// The result before it is wrapped or rounded.
     pub fn binary(&self, operator: &str, right: &Self) -> Self {
+        if let Self::Parts(lanes) = self {
+            let other = |at: usize| if let Self::Parts(others) = right { &others[at] } else { right };
+            return Self::Parts(lanes.iter().zip(0..).map(|(lane, at)| lane.binary(operator, other(at))).collect());
+        }
         if let (&Self::Float(a), &Self::Float(b)) = (self, right) {
             return Self::Float(match operator {
                 "+" => a + b,
@@ -160,7 +165,7 @@ impl Value {
                 format!("{name}{{{}}}", list(parts().iter().zip(0..).map(|(part, at)| format!("m{at}:{part}"))))
             }
             (_, Ty::Tuple(_)) => format!("({})", list(parts())),
-            (_, Ty::Array(..)) => format!("[{}]", list(parts())),
+            (_, Ty::Array(..) | Ty::Vector(..)) => format!("[{}]", list(parts())),
             (Self::Variant(_, payload), Ty::Optional(ty)) => {
                 payload.as_ref().map_or("null".into(), |it| it.printed(ty))
             }

@@ -1,6 +1,7 @@
 //! The generator's state: its dice, and what is in scope.
 
-use super::machine::Function;
+use super::machine::{Code, Function};
+use super::operators::{Key, Overload};
 use super::types::Ty;
 use fastrand::Rng;
 
@@ -10,14 +11,48 @@ pub struct Variable {
     pub ty: Ty,
     pub is_mutable: bool,
     pub is_global: bool,
+    pub is_noescape: bool,
+}
+
+impl Variable {
+    /// A local that is only read.
+    pub fn local(name: &str, ty: &Ty) -> Self {
+        Self { name: name.into(), ty: ty.clone(), is_mutable: false, is_global: false, is_noescape: false }
+    }
+}
+
+#[derive(Clone)]
+pub struct Parameter {
+    pub ty: Ty,
+    pub default: Option<Code>,
+    pub is_noescape: bool,
+    pub is_variadic: bool,
+}
+
+impl Parameter {
+    pub fn plain(ty: Ty) -> Self {
+        Self { ty, default: None, is_noescape: false, is_variadic: false }
+    }
+}
+
+#[derive(Clone)]
+pub struct Signature {
+    pub parameters: Vec<Parameter>,
+    pub result: Ty,
+    pub is_failable: bool,
+}
+
+impl Signature {
+    pub fn is_variadic(&self) -> bool {
+        self.parameters.iter().any(|parameter| parameter.is_variadic)
+    }
 }
 
 #[derive(Clone)]
 pub struct Callee {
     pub name: String,
-    pub parameters: Vec<Ty>,
-    pub result: Ty,
-    pub is_failable: bool,
+    pub signature: Signature,
+    pub is_exported: bool,
     pub function: Function,
 }
 
@@ -27,6 +62,8 @@ pub struct Scope {
     pub variables: Vec<Variable>,
     pub result: Option<Ty>,
     pub may_fail: bool,
+    /// The function's parameters, as long as nothing pending rules out a tail call.
+    pub tail_parameters: Option<Vec<Variable>>,
     /// The loops around it, outermost first.
     pub loops: Vec<usize>,
     /// The loop or arm that a plain `break` leaves.
@@ -35,6 +72,7 @@ pub struct Scope {
     pub depth: u32,
 }
 
+#[derive(Default)]
 pub struct Writer {
     pub rng: Rng,
     pub scope: Scope,
@@ -43,15 +81,14 @@ pub struct Writer {
     pub callees: Vec<Callee>,
     /// The types that implement `Probe`, with their methods.
     pub probes: Vec<(Ty, Function)>,
-    /// The types that implement `Add`, likewise.
-    pub sums: Vec<(Ty, Function)>,
+    pub overloads: Vec<Overload>,
+    pub keys: Vec<Key>,
     names: usize,
 }
 
 impl Writer {
     pub fn new(seed: u64) -> Self {
-        let (rng, scope) = (Rng::with_seed(seed), Scope::default());
-        Self { rng, scope, types: Vec::new(), callees: Vec::new(), probes: Vec::new(), sums: Vec::new(), names: 0 }
+        Self { rng: Rng::with_seed(seed), ..Self::default() }
     }
 
     pub fn one_in(&mut self, chances: u32) -> bool {
@@ -82,7 +119,7 @@ impl Writer {
     /// Brings a new local into scope.
     pub fn declare(&mut self, ty: &Ty, is_mutable: bool) -> String {
         let (name, is_mutable) = (format!("x{}", self.number()), is_mutable && !ty.borrows());
-        self.scope.variables.push(Variable { name: name.clone(), ty: ty.clone(), is_mutable, is_global: false });
+        self.scope.variables.push(Variable { is_mutable, ..Variable::local(&name, ty) });
         name
     }
 
@@ -99,6 +136,14 @@ impl Writer {
     pub fn sealed<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
         self.nested(|this| {
             this.scope = Scope { variables: this.scope.variables.clone(), depth: this.scope.depth, ..Scope::default() };
+            write(this)
+        })
+    }
+
+    /// Writes a little code that no jump may leave, for a contract or a default.
+    pub fn aside<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.sealed(|this| {
+            this.scope.depth = this.scope.depth.min(this.rng.u32(..2));
             write(this)
         })
     }
