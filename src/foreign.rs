@@ -1,4 +1,4 @@
-//! What a program needs from C, so that `sx run` loads what `sx build` links, and a lack is shown where it is declared.
+//! What a program needs from C and the system, so that `sx run` loads what `sx build` links, and a lack is shown where it is declared.
 
 use indexmap::IndexSet;
 use std::path::{Path, PathBuf};
@@ -10,6 +10,9 @@ pub struct Needs {
     foreign: Vec<(Foreign, Span)>,
     /// Their libraries and every other that the user declares, which one of them may depend on.
     libraries: Vec<(Span, Name)>,
+    /// The size and declaration of the global that takes the most memory.
+    largest_global: Option<(u64, Span)>,
+    pub extra_stack: u64,
 }
 
 impl Needs {
@@ -31,7 +34,9 @@ impl Needs {
         let mut libraries = program.libraries.clone();
         libraries.extend(foreign.iter().map(|(foreign, _)| (foreign.library_span, foreign.library)));
         libraries.sort_by_key(|&(span, _)| span);
-        Self { foreign, libraries }
+        let globals = reachable.globals.iter().map(|&global| program.globals[global]);
+        let largest_global = globals.map(|global| (program.types.layout(global.ty).size, global.span)).max();
+        Self { foreign, libraries, largest_global, extra_stack: reachable.extra_stack }
     }
 
     /// The names given to `#library`, each once.
@@ -95,6 +100,12 @@ pub fn explain(error: &Error, needs: &Needs) -> Vec<Diagnostic> {
                 Diagnostic::new(Code::BadForeign, declared.map_or(Span::NONE, |it| it.1), error.to_string());
             vec![diagnostic.hint("on this target C's `long` and `size_t` have 32 bits, like `isize` and `usize`")]
         }
+        Error::NoRoom if let Some((size, span)) = needs.largest_global => vec![
+            Diagnostic::new(Code::Limit, span, error.to_string())
+                .label(format!("this one takes {} MiB", size >> 20))
+                .hint("together they must take less than 2 GiB, and fit in the memory that the system grants")
+                .hint("allocate data of this size at run time, with `alloc_slice`"),
+        ],
         _ => vec![unlocated(Code::BuildFailed, error)],
     }
 }

@@ -23,6 +23,8 @@ pub enum Error {
     UndefinedSymbols(Vec<String>),
     /// A C function that WebAssembly's linker found defined with other types than those declared.
     WrongSignature(String),
+    /// The globals are more than the system grants, or than the code can reach.
+    NoRoom,
     /// Any other failure of the linker, with its output.
     Linker(String),
     Write {
@@ -34,6 +36,13 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether that is what a linker, or the JIT's, means by this message.
+    pub(crate) fn means_no_room(message: &str) -> bool {
+        ["relocation truncated to fit", "out of range", "Cannot allocate memory"]
+            .iter()
+            .any(|words| message.contains(words))
+    }
+
     pub(crate) fn internal(cause: impl ToString) -> Self {
         Self::Internal(cause.to_string())
     }
@@ -61,6 +70,7 @@ impl fmt::Display for Error {
             }
             Self::UndefinedSymbols(names) => write!(out, "no library defines `{}`", names.join("`, `")),
             Self::WrongSignature(name) => write!(out, "C defines `{name}` with other parameters or another result"),
+            Self::NoRoom => out.write_str("there is no room for the program's global variables"),
             Self::Linker(output) => write!(out, "linking failed:\n{output}"),
             Self::Write { path, cause } => write!(out, "cannot write `{}`: {cause}", path.display()),
             Self::Internal(cause) => write!(out, "code generation failed, which is a fault of the compiler: {cause}"),

@@ -40,4 +40,6 @@ pub struct LinkSettings {
     pub sysroot: Option<PathBuf>,
     /// Whether to make a shared library in place of an executable.
     pub is_shared: bool,
+    /// `Reachable::extra_stack`.
+    pub extra_stack: u64,
 }

@@ -106,6 +106,8 @@ codes! {
     W0001 NeverErrors,
     W0002 NameClash,
     W0003 DanglingAddress,
+    W0004 CopiedMutex,
+    W0005 ForeignSpecifier,
 
     N0001 NotEvaluated,
 }

@@ -14,6 +14,8 @@ pub struct Reachable {
     pub data: Vec<DataId>,
     /// In a library, the function to run when it is loaded.
     pub constructor: Option<Instance>,
+    /// How many bytes the main thread needs for large variables, beyond the usual stack.
+    pub extra_stack: u64,
 }
 
 impl native::Tree {

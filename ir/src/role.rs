@@ -32,6 +32,8 @@ crate::operators::operators! {
         IsBaked = "is_baked",
         /// A variable of the type `[][]u8`, which starts as those of `Program::baked_heaps` that the program reaches.
         BakedHeaps = "baked_heaps",
+        /// An `s64` variable, which starts as `Reachable::extra_stack`.
+        ExtraStack = "extra_stack",
         /// The per-thread `Context`.
         Context = "context",
         /// `(size: s64) -> *void` from `context.allocator`; it traps when that has no memory.
@@ -54,7 +56,7 @@ crate::operators::operators! {
         TraceMark = "trace_mark",
         /// `(mark: s64)`: drops the frames pushed since that mark.
         TraceRestore = "trace_restore",
-        /// `(failure: $E, site: string) -> noreturn`: stops compile-time code that an error has escaped from.
+        /// `(name: string, site: string) -> noreturn`: stops compile-time code that an error has escaped from.
         Unhandled = "abort_unhandled",
 
         /// `() -> bool`. `monomorphize` answers each call, so what only compile-time code needs is never linked.
@@ -80,6 +82,9 @@ crate::operators::operators! {
         Into = "Into",
         /// The generic struct that `for` walks by its `items` and `len`.
         List = "List",
+
+        /// The generic struct that guards a value only while all threads use one and the same.
+        Mutex = "Mutex",
 
         /// The protocols that give a type an operator. Each has one method.
         Add = "Add",

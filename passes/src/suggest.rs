@@ -7,6 +7,9 @@ pub fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     let lowered = word.to_lowercase();
     let distances = known.into_iter().map(|other| (strsim::osa_distance(&lowered, &other.to_lowercase()), other));
     let is_near = |distance: usize| distance <= word.len().max(3) / 3 && distance < word.len();
+    // Beyond one slip, a type is hardly what was meant by the name of a value, or the other way round.
+    let is_alike = |other: &str| word.starts_with(char::is_uppercase) == other.starts_with(char::is_uppercase);
+    let distances = distances.filter(|&(distance, other)| distance <= 1 || is_alike(other));
     distances.filter(|&(distance, other)| is_near(distance) && other != word).min().map(|(_, other)| other)
 }
 

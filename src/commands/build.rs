@@ -154,5 +154,6 @@ fn link_settings(compilation: &mut Compilation, args: &BuildArgs, needs: &Needs)
         linker: args.linker.clone(),
         sysroot: args.sysroot.clone(),
         is_shared: args.lib == Some(Lib::Shared),
+        extra_stack: needs.extra_stack,
     })
 }

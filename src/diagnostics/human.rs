@@ -90,7 +90,9 @@ fn suggestion<'a>(fix: &'a Fix, sources: &'a Sources) -> Group<'a> {
         Some(excerpt) => {
             help(&fix.title).element(excerpt.snippet().patch(Patch::new(excerpt.range(fix.span), &fix.replacement)))
         }
-        None if fix.replacement.is_empty() || fix.replacement.len() > LONGEST_PATCHED_LINE => help(&fix.title),
+        None if fix.title.contains(fix.replacement.trim()) || fix.replacement.len() > LONGEST_PATCHED_LINE => {
+            help(&fix.title)
+        }
         None => help(&format!("{}: `{}`", fix.title, fix.replacement.trim())),
     }
 }

@@ -38,7 +38,9 @@ impl<'ctx> Unit<'_, 'ctx> {
             Some(data) => self.data_type(data)?,
             None => self.bytes_type(layout.size)?,
         };
-        let global = self.declare_memory(Symbol::Global(id), ty, layout.align)?;
+        let is_ours = !matches!(variable.linkage, Linkage::Foreign(_));
+        let align = if is_ours { self.plan.program.types.variable_align(variable.ty) } else { layout.align };
+        let global = self.declare_memory(Symbol::Global(id), ty, align)?;
         global.set_thread_local(variable.is_thread_local && self.plan.destination != Destination::ThisProcess);
         Ok(global)
     }

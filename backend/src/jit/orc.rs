@@ -7,6 +7,7 @@ use inkwell::llvm_sys::orc2::lljit::*;
 use inkwell::llvm_sys::orc2::*;
 use std::ffi::{CStr, CString, c_void};
 use std::ptr::null_mut;
+use std::sync::OnceLock;
 use std::sync::mpsc::{Sender, channel};
 
 /// The address of `entry`, once `objects` are linked against `symbols` and the helpers that LLVM calls by itself.
@@ -14,7 +15,20 @@ pub fn link(objects: &[Vec<u8>], symbols: &[(&str, usize)], entry: &str) -> Resu
     let jit = Jit::new()?;
     jit.define(symbols)?;
     objects.iter().try_for_each(|object| jit.add(object))?;
-    jit.look_up(entry)
+    jit.look_up(entry).map_err(|error| match CAUSE.get() {
+        Some(cause) if Error::means_no_room(cause) => Error::NoRoom,
+        Some(cause) => Error::internal(cause),
+        None => error,
+    })
+}
+
+/// Why linking failed. A failed lookup says only that it did.
+static CAUSE: OnceLock<String> = OnceLock::new();
+
+extern "C" fn keep_cause(_: *mut c_void, error: LLVMErrorRef) {
+    if let Err(Error::Internal(cause)) = check(error) {
+        CAUSE.get_or_init(|| cause);
+    }
 }
 
 /// Neither is ever disposed of, so both stay valid.
@@ -31,6 +45,7 @@ impl Jit {
         // SAFETY: a null builder means the defaults, and each handle is used only after its creation has succeeded.
         unsafe {
             check(LLVMOrcCreateLLJIT(&mut jit, null_mut()))?;
+            LLVMOrcExecutionSessionSetErrorReporter(LLVMOrcLLJITGetExecutionSession(jit), keep_cause, null_mut());
             // LLJIT's own library has an `atexit` whose handlers `exit` would not run.
             let dylib = LLVMOrcExecutionSessionCreateBareJITDylib(LLVMOrcLLJITGetExecutionSession(jit), c"sx".as_ptr());
             let prefix = LLVMOrcLLJITGetGlobalPrefix(jit);

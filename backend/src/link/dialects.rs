@@ -47,6 +47,10 @@ impl Job<'_> {
         run_linker(command, self.target, &self.settings.libraries)
     }
 
+    fn stack_size(&self) -> u64 {
+        STACK_SIZE + self.settings.extra_stack
+    }
+
     fn for_c_compiler(&self, command: &mut Command) {
         if self.linker.dialect == Dialect::Xcrun {
             let sdk = self.apple_platform(["macosx", "iphoneos", "iphonesimulator"]);
@@ -56,7 +60,7 @@ impl Job<'_> {
             command.arg(format!("--target={}", self.target.versioned_triple()));
         }
         if self.target.os == Os::Windows {
-            command.arg(format!("-Wl,--no-insert-timestamp,--stack,{STACK_SIZE}"));
+            command.arg(format!("-Wl,--no-insert-timestamp,--stack,{}", self.stack_size()));
             if self.linker.dialect == Dialect::Cc && self.target.arch == Arch::X86_64 && !self.target.is_mingw() {
                 // MinGW has Microsoft's stack probe under another name.
                 command.arg("-Wl,--undefined,___chkstk_ms,--defsym,__chkstk=___chkstk_ms");
@@ -81,6 +85,9 @@ impl Job<'_> {
         for folder in own_folders.filter_map(|folder| folder.canonicalize().ok()) {
             command.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(folder);
         }
+        if self.target.is_apple() && self.settings.extra_stack > 0 && !self.settings.is_shared {
+            command.arg(format!("-Wl,-stack_size,{:#x}", self.stack_size()));
+        }
         if self.target.os == Os::Ios {
             command.arg("-Wl,-rpath,@executable_path/Frameworks");
         }
@@ -94,7 +101,7 @@ impl Job<'_> {
     fn run_emscripten(&self, mut command: Command) -> Result<(), Error> {
         command.args(["-sSINGLE_FILE=1", "-sEXIT_RUNTIME=1", "-sALLOW_MEMORY_GROWTH=1", "-sWASM_BIGINT=1"]);
         // With the stack first in memory, an overflow traps rather than overwriting the globals.
-        command.args(["-sASSERTIONS=0", "-Wl,--stack-first"]).arg(format!("-sTOTAL_STACK={STACK_SIZE}"));
+        command.args(["-sASSERTIONS=0", "-Wl,--stack-first"]).arg(format!("-sTOTAL_STACK={}", self.stack_size()));
         // A `#foreign` declaration with the wrong types would only be a warning, and then trap when it is called.
         command.arg("-Wl,--fatal-warnings");
         if self.output.extension().is_none_or(|extension| extension != "html" && extension != "wasm") {
@@ -106,6 +113,9 @@ impl Job<'_> {
             command.arg(joined("--sysroot=", sysroot));
         }
         self.add_files(&mut command);
+        if self.settings.extra_stack > 0 {
+            command.arg(format!("-sINITIAL_MEMORY={}", self.stack_size() + STACK_SIZE));
+        }
         // Older releases do not grow the memory to fit the globals, but say how much these need.
         let outcome = self.finish(&mut command);
         let Err(Error::Linker(output)) = &outcome else { return outcome };
@@ -115,7 +125,7 @@ impl Job<'_> {
     }
 
     fn for_microsoft(&self, command: &mut Command) {
-        command.args(["-nologo", "-subsystem:console", "-Brepro"]).arg(format!("-stack:{STACK_SIZE}"));
+        command.args(["-nologo", "-subsystem:console", "-Brepro"]).arg(format!("-stack:{}", self.stack_size()));
         command.args(self.settings.is_shared.then_some("-dll"));
         // These supply the POSIX names and `printf`, which Microsoft's headers would otherwise see to.
         command.args(["libcmt", "oldnames", "legacy_stdio_definitions"].map(|name| format!("-defaultlib:{name}")));

@@ -24,6 +24,9 @@ pub fn run_linker(command: &mut Command, target: &Target, libraries: &[String]) 
     if let Some((_, name)) = output.lines().find_map(|line| line.split_once("function signature mismatch: ")) {
         return Err(Error::WrongSignature(name.into()));
     }
+    if Error::means_no_room(&output) && output.contains("relocation") {
+        return Err(Error::NoRoom);
+    }
     // After an error of another kind, such as an unreadable library, undefined symbols only follow from that.
     let lines = output.lines().take_while(|line| !line.contains("error: ") || undefined_symbol(line, target).is_some());
     let symbols: BTreeSet<_> = lines.filter_map(|line| undefined_symbol(line, target)).collect();

@@ -42,6 +42,11 @@ impl Types {
         self.shape(ty).layout
     }
 
+    /// A buffer of bytes is aligned for anything that a program may carve out of it.
+    pub fn variable_align(&self, ty: Type) -> u64 {
+        if matches!(self.kind(ty), TypeKind::Array(16.., Type::U8)) { 16 } else { self.layout(ty).align }
+    }
+
     pub fn class(&self, ty: Type) -> Class {
         self.shape(ty).class
     }

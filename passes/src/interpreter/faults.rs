@@ -16,7 +16,7 @@ impl Run<'_> {
         let functions = &self.environment.context().program.functions;
         let calls = self.thread.calls.iter().map(|call| call.position());
         let shown = calls.take_while(|&(function, _)| {
-            !matches!(functions[function].role, Some(Role::Trap | Role::TrapIndex | Role::TrapRange))
+            !matches!(functions[function].role, Some(Role::Trap | Role::TrapIndex | Role::TrapRange | Role::Unhandled))
         });
         let mut stack: Vec<_> = shown.map(|(function, span)| (functions[function].name, span)).collect();
         stack.reverse();

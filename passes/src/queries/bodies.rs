@@ -20,7 +20,7 @@ impl Compiler<'_> {
             if let Linkage::Foreign(_) = this.context.program.functions[instance].linkage {
                 return None;
             }
-            let header = header?;
+            let header = header.or_else(|| this.items.instances[instance].faulty_header.clone())?;
             this.during(Pass::infer, Unit::Function(instance), |this| {
                 Infer::new(this, source.code.env.clone()).body(instance, &source, &header)
             })

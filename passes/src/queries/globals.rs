@@ -1,6 +1,6 @@
 //! Global variables and their initial values.
 
-use super::{Def, Entity, Fragment, Memo, Question};
+use super::{Def, Entity, Fragment, Memo, Question, ScopeId};
 use crate::Compiler;
 use crate::interpreter::Purpose;
 use crate::types::infer::{Evaluated, Infer};
@@ -64,13 +64,14 @@ impl Compiler<'_> {
     /// A `::` whose value `function` gives, but only at run time.
     pub(crate) fn constant_computed_at_start(&mut self, def: DefId, function: Instance, ty: Type) -> Entity {
         let global = self.new_global(def, ty);
-        self.compute_at_start(global, function);
+        self.compute_at_start(global, self.items.instances[function].scope, Some(function));
         // Only now, since the function that has just been checked assigns it.
         self.context.program.globals[global].is_constant = true;
         Entity::Global(global)
     }
 
-    fn compute_at_start(&mut self, global: Global, function: Instance) -> bool {
+    /// Without a `function` to give its value, the global takes its type's default.
+    fn compute_at_start(&mut self, global: Global, scope: ScopeId, function: Option<Instance>) -> bool {
         let variable = self.context.program.globals[global];
         if variable.is_thread_local {
             let title =
@@ -78,7 +79,7 @@ impl Compiler<'_> {
             self.context.report(Diagnostic::new(Code::NotConstant, variable.span, title));
             return false;
         }
-        let scope = self.items.instances[function].scope;
+
         let store = Infer::without_source(self, scope).store_result(global, function);
         self.context.program.globals[global].initial = Initial::AtStartUp(store);
         true
@@ -100,7 +101,13 @@ impl Compiler<'_> {
         let evaluated = match initializer {
             Initializer::Declared(declaration) => {
                 let Expr::Variable { ty: annotation, value, .. } = declaration.form() else { return false };
-                Infer::new(self, declaration.env.clone()).initializer(annotation, value, Purpose::Initial)
+                match Infer::new(self, declaration.env.clone()).initializer(annotation, value, Purpose::Initial) {
+                    // It is built where it stays, since it may be too large for the stack.
+                    Evaluated::AtRunTime(Some(_), _) if value.is_none() => {
+                        return self.compute_at_start(global, declaration.env.scope, None);
+                    }
+                    evaluated => evaluated,
+                }
             }
             Initializer::Inferred(Evaluated::AtRunTime(Some(function), _)) => {
                 match self.evaluate(*function, Purpose::Initial, span) {
@@ -115,13 +122,15 @@ impl Compiler<'_> {
                 self.context.program.globals[global].initial = self.encode(global, value);
                 true
             }
-            Evaluated::AtRunTime(Some(function), _) => self.compute_at_start(global, function),
+            Evaluated::AtRunTime(Some(function), _) => {
+                self.compute_at_start(global, self.items.instances[function].scope, Some(function))
+            }
             Evaluated::AtRunTime(None, _) | Evaluated::Failed => false,
         }
     }
 
     /// The bytes of a constant of the global's type.
-    fn encode(&mut self, global: Global, value: Const) -> Initial {
+    pub(super) fn encode(&mut self, global: Global, value: Const) -> Initial {
         let program = &mut self.context.program;
         let GlobalVariable { name, ty, .. } = program.globals[global];
         let layout = program.types.layout(ty);

@@ -3,7 +3,7 @@
 use super::{Entity, Fragment, FunctionSource, ProtocolMember, ScopeId, Task};
 use crate::Compiler;
 use crate::types::infer::Infer;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 use sx_ir::languages::dotted::Expr;
 use sx_ir::languages::linked;
@@ -22,6 +22,8 @@ pub struct Impls {
     of_generic: FxHashMap<(ImplId, Type, Option<Type>), Option<ConformanceId>>,
     instances: FxHashMap<(ImplId, Type, Type), ConformanceId>,
     pub conformances: Table<ConformanceId, Conformance>,
+    /// The types that have an impl of something that is no protocol. What they then seem to lack is not reported.
+    pub faulty: FxHashSet<Type>,
 }
 
 /// One type's implementation of one protocol.
@@ -72,7 +74,9 @@ impl Compiler<'_> {
         }
         let types = &self.context.program.types;
         let title = format!("`{}` is implemented twice for `{}`", types.name(first.protocol), types.name(first.target));
-        self.context.report(Diagnostic::new(Code::Duplicate, second.span, title).related(first.span, "the other impl"));
+        let (own, other) =
+            if self.context.program.sources.is_users(second.span) { (second, first) } else { (first, second) };
+        self.context.report(Diagnostic::new(Code::Duplicate, own.span, title).related(other.span, "the other impl"));
         true
     }
 

@@ -13,6 +13,8 @@ pub struct InstanceInfo {
     pub source: Option<FunctionSource>,
     pub scope: ScopeId,
     pub header: Memo<Option<Rc<Header>>>,
+    /// What could be read of a signature with an error, so that the body can still be searched for others.
+    pub faulty_header: Option<Rc<Header>>,
     /// The body after the last check; `None` if it has an error, or is C's.
     pub checked: Memo<Option<Rc<collected::Tree>>>,
     pub for_interpreter: Option<Rc<ssa::Tree>>,

@@ -8,9 +8,12 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use sx_ir::languages::native;
 use sx_ir::{
-    Code, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Reachable, Role, Span,
-    Symbol, ValueKind,
+    Code, Const, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Reachable, Role,
+    Span, Symbol, ValueKind,
 };
+
+const LARGE_VARIABLE: u64 = 256 << 10;
+const MOST_EXTRA_STACK: u64 = 1 << 30;
 
 #[derive(Default)]
 struct Reached {
@@ -42,6 +45,7 @@ impl Compiler<'_> {
         }
         self.build_start_up(&mut reached)?;
         self.list_baked_heaps(&mut reached);
+        let extra_stack = self.ask_for_stack(&reached);
 
         let symbols = || reached.symbols.keys().copied();
         let is_ours = |&global: &Global| !matches!(self.context.program.globals[global].linkage, Linkage::Foreign(_));
@@ -50,7 +54,13 @@ impl Compiler<'_> {
         let data = symbols().filter_map(|symbol| if let Symbol::Data(data) = symbol { Some(data) } else { None });
         let (globals, data) = (globals.filter(is_ours).collect(), data.collect());
         let constructor = self.is_library.then_some(entry);
-        Some(Reachable { globals, data, constructor, functions: reached.functions.into_values().collect() })
+        Some(Reachable {
+            globals,
+            data,
+            constructor,
+            extra_stack,
+            functions: reached.functions.into_values().collect(),
+        })
     }
 
     /// The runtime's function that runs first.
@@ -122,6 +132,18 @@ impl Compiler<'_> {
         let mentioned = tree.tables.values.iter().filter_map(|(_, value)| symbol(value.kind)).collect();
         reached.functions.insert(instance, tree);
         Some(mentioned)
+    }
+
+    /// Tells the runtime how much the large variables of all functions take together, since they may be alive at once.
+    fn ask_for_stack(&mut self, reached: &Reached) -> u64 {
+        let slots = reached.functions.values().flat_map(|function| function.tables.slots.iter());
+        let large: u64 = slots.map(|(_, slot)| slot.layout.size).filter(|&size| size >= LARGE_VARIABLE).sum();
+        // An argument may be copied once more on its way.
+        let extra = (2 * large).next_multiple_of(LARGE_VARIABLE).min(MOST_EXTRA_STACK);
+        if let Entity::Global(global) = self.role_value(Role::ExtraStack) {
+            self.context.program.globals[global].initial = self.encode(global, Const::int(extra));
+        }
+        extra
     }
 
     /// Tells the runtime's `free` which memory to leave alone.

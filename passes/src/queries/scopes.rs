@@ -92,6 +92,14 @@ pub struct Variable {
     /// For an element of a pack, the protocol that bounds what may be done with it.
     pub seen_through: Option<Const>,
     pub is_pack_element: bool,
+    /// It was declared with a closure whose last parameter is variadic, which its type does not say.
+    pub is_variadic: bool,
+}
+
+impl Variable {
+    pub fn may_be_literal(&self) -> bool {
+        self.literal.is_some() && self.is_unchanged
+    }
 }
 
 /// One function instance, generic type, impl or round of an `inline for`. Blocks share their function's scope.

@@ -112,13 +112,18 @@ impl CheckErrorPaths<'_> {
         let diagnostic = Diagnostic::new(Code::UnmarkedError, at.span, title)
             .label(format!("its type is `{}`", types.name(from.at(failable).ty)))
             .hint(ways_to_absorb(types.success(from.at(failable).ty) == Type::VOID));
+        let is_followed =
+            matches!(self.context.program.sources.text(Span { start: at.span.end, end: at.span.end + 1 }), "." | "[");
         if self.cleanup.is_some() {
             diagnostic.hint("`try` is no way out here, since an error cannot leave `defer` or `onfail`")
+        } else if types.failable(from.tables.result).is_some() && is_followed {
+            let call = self.context.program.sources.text(at.span);
+            diagnostic.hint(format!("to pass the error on and then use the value, write `(try {call})`"))
         } else if types.failable(from.tables.result).is_some() {
             let start = from.at(last).span.start;
             diagnostic.fix("pass the error on to the caller", Span { start, end: start }, "try ")
         } else {
-            diagnostic.hint("to pass it on with `try` instead, this function needs a `!` in its result type")
+            diagnostic.hint("`try` passes it on instead, in a function with a `!` in its result type")
         }
     }
 }

@@ -4,6 +4,8 @@
 //! x := if b == { case true: 1; case false: 2; }    =>    if b == { case true: 1; case false: 2; trap("…") }
 //! if b == { case true: f(); }                      =>    if b == { case true: f(); {} }
 //! ```
+//!
+//! Which tags an inferred error set has is not known yet, so such a match is left to `infer-error-sets`.
 
 use crate::Context;
 use crate::build::{Build, builds};
@@ -116,16 +118,19 @@ impl CheckMatches<'_> {
     fn refuse_gaps(&mut self, whole: Span, subject: Typed, cases: &[from::Case]) {
         let (patterns, name) =
             (cases.iter().map(|case| case.pattern).collect::<Vec<_>>(), self.types().name(subject.ty));
-        let (title, arms) = match missing_cases(self.types(), subject.ty, &patterns).as_deref() {
-            Some([]) => return,
-            Some([only]) => (format!("has no case for `{only}`"), format!("case {only}:")),
-            Some(missing) => (format!("has no case for {}", listed(missing)), "else:".into()),
-            None => (format!("does not cover every `{name}`"), "else:".into()),
-        };
         let at = if subject.span.is_none() {
             whole
         } else {
             Span { start: whole.start, end: subject.span.end.max(whole.start) }
+        };
+        let (title, arms) = match missing_cases(self.types(), subject.ty, &patterns).as_deref() {
+            Some([]) => return,
+            Some([only]) => (format!("has no case for `{only}`"), format!("case {only}:")),
+            Some(missing) => (format!("has no case for {}", listed(missing)), "else:".into()),
+            None if self.types().kind(subject.ty) == TypeKind::ErrorSet && subject.ty != Type::ANY_TAG => {
+                return self.context.error_graph.add_match(subject.ty, patterns, at);
+            }
+            None => (format!("does not cover every `{name}`"), "else:".into()),
         };
         let mut diagnostic = Diagnostic::new(Code::MissingCase, at, format!("this match {title}"))
             .label("its value is used, so some arm must always run");

@@ -4,7 +4,7 @@ use super::facts::Reach;
 use super::{Address, Flatten, Purpose, Reached, Target};
 use sx_ir::languages::checked::{Expr, ExprId};
 use sx_ir::languages::flat::Inst;
-use sx_ir::{BinaryOp, Class, Const, MachineOp, Scalar, Test, Type, Value};
+use sx_ir::{BinaryOp, Class, Const, MachineOp, Scalar, Test, Type, TypeKind, Value};
 
 /// Up to this many elements are handled one by one, and more in a loop.
 const MOST_UNROLLED: u64 = 4;
@@ -68,9 +68,11 @@ impl Flatten<'_> {
         match self.tree[value] {
             Expr::Constant { value: Const::UNDEFINED } => {}
             Expr::Constant { value } if value.as_int() == Some(0) => self.zero(to, ty),
-            _ if self.class(value) == Class::Memory => {
-                let source = self.locate(value, Purpose::Read)?;
-                self.fill(to, ty, |this, _, to| this.copy(to, source, this.ty(value)));
+            _ if let TypeKind::Array(len, _) = self.types().kind(ty) => {
+                self.in_a_loop(len, |this, index| {
+                    let to = this.element(to, index, this.ty(value));
+                    this.write(value, Target::Memory(to))
+                })?;
             }
             _ => {
                 let value = self.scalar(value)?;
@@ -130,12 +132,20 @@ impl Flatten<'_> {
             }
             return;
         }
+        self.in_a_loop(len, |this, index| {
+            write(this, index);
+            Some(())
+        });
+    }
+
+    /// Emits `round` once, in a loop that counts its index up to `len`, which is not zero.
+    fn in_a_loop(&mut self, len: u64, round: impl FnOnce(&mut Self, Value) -> Reached) -> Reached {
         let [zero, one, len] = [0, 1, len].map(|number| self.int(Scalar::I64, number.into()));
         let counter = self.code.variable(Scalar::I64, None);
         self.code.set(counter, zero);
         let top = self.code.start_block();
         let index = self.code.get(counter);
-        write(self, index);
+        round(self, index)?;
         let next = self.code.arithmetic(MachineOp::Add, index, one);
         self.code.set(counter, next);
         let is_more = self.code.test(Test::UnsignedLess, next, len);
@@ -143,5 +153,6 @@ impl Flatten<'_> {
         self.code.resume(paths.if_true);
         self.code.jump(top);
         self.code.resume(paths.if_false);
+        Some(())
     }
 }

@@ -175,12 +175,21 @@ impl Flatten<'_> {
             Target::Discard => self.write(value, target),
             _ if self.class(place) != Class::Memory => self.scalar(value).map(|value| self.put(target, value)),
             Target::Memory(address)
-                if summary.constants.is_none()
-                    && address.reach.meets(summary.sees | summary.changes | Reach::SHARED) =>
+                if !self.is_literal(value) && address.reach.meets(summary.sees | summary.changes | Reach::SHARED) =>
             {
                 self.locate(value, Purpose::Read).map(|source| self.copy(address, source, self.ty(place)))
             }
             _ => self.write(value, target),
+        }
+    }
+
+    /// Whether the node is made of constants alone, so that no store can change it.
+    fn is_literal(&self, node: ExprId) -> bool {
+        match self.tree[node] {
+            _ if self.facts.of(node).constants.is_some() => true,
+            Expr::Repeat { value } => self.is_literal(value),
+            Expr::Record { fields } => self.tree[fields].iter().all(|field| self.is_literal(field.value)),
+            _ => false,
         }
     }
 

@@ -124,7 +124,11 @@ impl Flatten<'_> {
             None if kind == LocalKind::Temporary && !self.facts.locals[local].is_addressed => {
                 self.lend(ty, Some(local))
             }
-            None => self.new_slot(ty, self.source_name(local)),
+            None => {
+                let slot = self.new_slot(ty, self.source_name(local));
+                self.code.frame().slots[slot].layout.align = self.types().variable_align(ty);
+                slot
+            }
         };
         let home = &mut self.storage.homes[local];
         (home.slot, home.mentions) = (Some(slot), home.mentions + 1);

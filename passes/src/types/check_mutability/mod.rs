@@ -13,11 +13,12 @@ mod tests;
 use crate::Context;
 use referents::{Referents, Storage};
 use sx_ir::languages::mutable::{Expr, ExprId, Translate, Tree, Trees, from};
-use sx_ir::tree::List;
+
 use sx_ir::{Code, Diagnostic, LocalInfo, LocalKind, Program, Span, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
     let referents = Referents::new(tree, &context.program);
+    dangling::check(tree, &referents, context);
     CheckMutability { trees: Trees::new(tree), referents, context }.run()
 }
 
@@ -37,21 +38,6 @@ impl<'a> Translate<'a> for CheckMutability<'a> {
         self.context.diagnostics.extend(objection);
         let (target, value) = (self.expr(target), self.expr(value));
         self.add(at, Expr::Store { target, value })
-    }
-
-    fn on_tail_return(&mut self, at: Typed, callee: from::ExprId, args: List<from::ExprId>) -> ExprId {
-        let from = self.from();
-        from[args].iter().for_each(|&arg| dangling::check_tail_argument(from, &self.referents, self.context, arg));
-        let (callee, args) = (self.expr(callee), self.exprs(args));
-        self.add(at, Expr::TailReturn { callee, args })
-    }
-
-    fn on_return(&mut self, at: Typed, value: Option<from::ExprId>) -> ExprId {
-        if let Some(value) = value {
-            dangling::check(self.trees.from, &self.referents, self.context, value);
-        }
-        let value = value.map(|value| self.expr(value));
-        self.add(at, Expr::Return { value })
     }
 }
 

@@ -24,6 +24,8 @@ struct Pointer {
 pub struct Referents<'a> {
     tree: &'a Tree,
     locals: Table<Local, Pointer>,
+    /// Whether the function has a `return` of something that may hold a pointer, or a tail call.
+    pub may_leak: bool,
 }
 
 /// The value that the node is a part of, in the same storage.
@@ -45,7 +47,8 @@ fn outermost(tree: &Tree, types: &Types, node: ExprId) -> ExprId {
 
 impl<'a> Referents<'a> {
     pub fn new(tree: &'a Tree, program: &Program) -> Self {
-        let mut referents = Self { tree, locals: tree.tables.locals.keys().map(|_| Pointer::default()).collect() };
+        let mut referents =
+            Self { tree, locals: tree.tables.locals.keys().map(|_| Pointer::default()).collect(), may_leak: false };
         let mut declarations = Vec::new();
         referents.survey(tree.root, &program.types, &mut declarations);
         for (local, value) in declarations {
@@ -71,6 +74,11 @@ impl<'a> Referents<'a> {
                     self.locals[local.0].place = Some(place);
                 }
             }
+            Expr::Return { value: Some(value) } => {
+                let ty = tree.at(value).ty;
+                self.may_leak |= !types.is_number(ty) && ty != Type::BOOL;
+            }
+            Expr::TailReturn { .. } => self.may_leak = true,
             Expr::Assign { target: place, .. } | Expr::AddressOf { place } => {
                 if let Expr::Local { local } = tree[outermost(tree, types, place)] {
                     self.locals[local].may_change = true;

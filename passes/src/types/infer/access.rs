@@ -28,10 +28,18 @@ impl Infer<'_, '_> {
                 let owner = self.type_node(self.span(base), ty);
                 return self.member(at, owner, name);
             }
+            Some(Known::Template(_)) => return self.generic_without_arguments(base, name),
             _ if !self.is_within_protocol(base, name) => return self.poison(at),
             _ => self.value_member(at, base, name),
         };
         found.unwrap_or_else(|| self.no_member(base, name, "field"))
+    }
+
+    pub(super) fn generic_without_arguments(&mut self, generic: ExprId, member: Ident) -> ExprId {
+        let (at, name) = (self.span(generic), self.text(self.span(generic)));
+        let diagnostic =
+            Diagnostic::new(Code::NotAValue, at, format!("`{name}` is generic, so it needs its arguments here"));
+        self.fail(diagnostic.hint(format!("write them before the dot, as in `{name}(s64).{member}`")))
     }
 
     /// A field of a run-time value, or of what it points to.
@@ -151,7 +159,10 @@ impl Infer<'_, '_> {
     pub(crate) fn member_names(&mut self, ty: Type) -> Vec<Name> {
         self.compiler.complete(ty);
         let mut names = match self.types().kind(ty) {
-            TypeKind::Array(..) | TypeKind::Vector(..) => vec![Name::LEN],
+            TypeKind::Array(..) => vec![Name::LEN],
+            TypeKind::Vector(lanes, _) => {
+                ["len", "x", "y", "z", "w"].into_iter().take(1 + lanes as usize).map(Name::new).collect()
+            }
             TypeKind::Slice(_) | TypeKind::String | TypeKind::CString => vec![Name::LEN, Name::PTR],
             TypeKind::Tuple { names, .. } => names.to_vec(),
             _ => self.types().tags(ty).unwrap_or_default().to_vec(),
@@ -172,7 +183,9 @@ impl Infer<'_, '_> {
             _ => "constant or function",
         };
         let is_field = self.types().kind(ty) == TypeKind::Struct && self.compiler.position_of(ty, name.name).is_some();
-        let hint = is_field.then(|| format!("`{name}` is a field, so it needs a value of the type"));
+        let is_member = is_field
+            || (self.types().kind(ty) == TypeKind::Protocol && self.compiler.position_of(ty, name.name).is_some());
+        let hint = is_member.then(|| format!("`{name}` needs a value of the type before the dot"));
         self.report_no_member(ty, name, what, hint.into_iter().collect())
     }
 

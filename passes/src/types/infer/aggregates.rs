@@ -41,7 +41,11 @@ impl Infer<'_, '_> {
         };
         let is_optional = self.hint(want).is_some_and(|hint| self.types().payload(hint).is_some());
         let found = match args {
-            _ if ty == Type::ERROR => Some(self.poison(at)),
+            None if ty == Type::ERROR => Some(self.poison(at)),
+            Some(args) if ty == Type::ERROR => {
+                let args = self.arguments(args);
+                Some(self.abandon(at, &args))
+            }
             Some(args) => self.call_on_type(at, ty, name, args, want),
             None => self.type_member(at, ty, name),
         };
@@ -150,14 +154,15 @@ impl Infer<'_, '_> {
         fields: List<Element>,
         want: Want,
     ) -> ExprId {
-        let Some(ty) = ty.map(|ty| self.type_expr(ty)).or_else(|| self.built_type(want)) else {
-            return self.type_needed(at, "this literal", "Point.{ … }");
-        };
+        let ty = ty.map(|ty| self.type_expr(ty)).or_else(|| self.built_type(want)).unwrap_or_else(|| {
+            self.type_needed(at, "this literal", "Point.{ … }");
+            Type::ERROR
+        });
         self.compiler.complete(ty);
         let fields = self.source_list(fields);
         fields.iter().filter_map(|field| field.name).for_each(|name| self.record_member(Receiver::Literal(ty), name));
         match self.types().kind(ty) {
-            TypeKind::Error => self.poison(at),
+            TypeKind::Error => self.give_up(at, fields.iter().map(|field| field.value)),
             TypeKind::Union if !fields.is_empty() => self.union_literal(at, ty, &fields),
             TypeKind::Struct | TypeKind::Tuple { .. } | TypeKind::Slice(_) | TypeKind::String | TypeKind::CString => {
                 self.record_literal(at, ty, &fields)
@@ -198,7 +203,10 @@ impl Infer<'_, '_> {
                         self.check(field.value, self.types().parts(ty)[position].ty, Reason::Field(declared)),
                     ));
                 }
-                (None, Some(name)) => inits.push((0, self.report_no_member(ty, name, "field", Vec::new()))),
+                (None, Some(name)) => {
+                    self.report_no_member(ty, name, "field", Vec::new());
+                    inits.push((0, self.give_up(name.span, [field.value])));
+                }
                 (None, None) => {
                     let title =
                         format!("`{}` has {count} fields, but {} values are given", self.type_name(ty), fields.len());
@@ -300,7 +308,7 @@ impl Infer<'_, '_> {
         let element =
             if whole.is_none() && named.is_some() { named } else { expected.and_then(|ty| self.types().element(ty)) };
         let (element, nodes) = match element {
-            _ if expected == Some(Type::ERROR) => return self.poison(at),
+            _ if expected == Some(Type::ERROR) => return self.give_up(at, sources),
             Some(element) => {
                 (element, sources.iter().map(|&source| self.check(source, element, Reason::None)).collect())
             }

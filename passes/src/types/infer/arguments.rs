@@ -3,11 +3,11 @@
 use super::convert::Strength;
 use super::packs::Spread;
 use super::{Infer, Reason, SourceId, Want};
-use crate::queries::{Env, Header, ParamKind, Parameter};
+use crate::queries::{Entity, Env, Header, ParamKind, Parameter};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{Code, Const, Diagnostic, Ident, Name, Span, Type, TypeKind};
+use sx_ir::{Code, Const, Diagnostic, Ident, LocalKind, Name, Span, Type, TypeKind};
 
 /// Bounds the code for a spread array whose elements have to be passed one by one.
 const LONGEST_UNPACKED_ARRAY: u64 = 4096;
@@ -85,9 +85,14 @@ impl Infer<'_, '_> {
                 args.named.push((name, value));
                 continue;
             }
-            if let Some(slice) = args.spread.take() {
-                args.items
-                    .push(Argument::Node(self.misplaced(self.span(slice), "a spread slice must be the last argument")));
+            match args.spread.take() {
+                Some(array) if let TypeKind::Array(len @ 1..=LONGEST_UNPACKED_ARRAY, element) = self.kind(array) => {
+                    args.items.extend(self.unpacked(array, len, element))
+                }
+                Some(slice) => args
+                    .items
+                    .push(Argument::Node(self.misplaced(self.span(slice), "a spread slice must be the last argument"))),
+                None => {}
             }
             let Form::Spread { value } = self.source(source) else {
                 args.items.push(Argument::Source(source));
@@ -181,12 +186,11 @@ impl Infer<'_, '_> {
         defaults: Option<&Env>,
         args: &Arguments,
     ) -> Vec<ExprId> {
-        let (mut nodes, mut positions) = (Vec::new(), Vec::new());
+        let (mut nodes, mut positions, mut earlier) = (Vec::new(), Vec::new(), Vec::new());
         for (position, param) in header.params.iter().enumerate() {
             let rest = args.items.get(position..).unwrap_or_default();
             match (&param.kind, args.given(position), param.default.zip(defaults)) {
-                (ParamKind::Comptime, ..) | (ParamKind::Plain | ParamKind::NoEscape, None, None) => {}
-                (_, Some(argument), Some(_))
+                (ParamKind::Plain, Some(argument), Some(_))
                     if args.written_order.is_empty() && self.is_stray_place(param, argument) =>
                 {
                     nodes.push(self.refuse_stray_place(param, argument))
@@ -194,10 +198,18 @@ impl Infer<'_, '_> {
                 (ParamKind::Plain | ParamKind::NoEscape, Some(argument), _) => {
                     nodes.push(self.pass_to(param, argument, position == 0 && args.has_receiver))
                 }
-                (ParamKind::Plain | ParamKind::NoEscape, None, Some((default, env))) => {
-                    let value = |this: &mut Self| this.pass_to(param, Argument::Source(default), false);
+                (ParamKind::Plain | ParamKind::NoEscape | ParamKind::Slice, None, Some((default, env)))
+                    if param.kind != ParamKind::Slice || args.spread.is_none() =>
+                {
+                    let value = |this: &mut Self| {
+                        earlier
+                            .iter()
+                            .for_each(|&(name, id)| this.compiler.bind(this.env.scope, name, Entity::Variable(id)));
+                        this.pass_to(param, Argument::Source(default), false)
+                    };
                     nodes.push(self.filling_in(at, env.tree.at(default), env.clone(), value));
                 }
+                (ParamKind::Comptime, ..) | (ParamKind::Plain | ParamKind::NoEscape, None, _) => {}
                 (ParamKind::Slice, ..) => nodes.push(self.gather(at, param, rest, args.spread)),
                 (ParamKind::Pack(elements), ..) => {
                     let passed = rest.iter().zip(elements).filter_map(|(&argument, ty)| Some((argument, (*ty)?)));
@@ -210,6 +222,16 @@ impl Infer<'_, '_> {
                             .map(|slice| self.misplaced(self.span(slice), "a slice cannot be spread into C varargs")),
                     );
                 }
+            }
+            let mut later =
+                header.params.iter().enumerate().skip(position + 1).filter(|&(later, _)| args.given(later).is_none());
+            if let (ParamKind::Plain, Some(env), Some(node)) = (&param.kind, defaults, nodes.last_mut())
+                && later.any(|(_, later)| later.default.is_some_and(|default| mentions(env, default, param.name.name)))
+            {
+                let (id, local) = self.new_variable(param.name, param.ty, LocalKind::Temporary);
+                let (kept, value) = (self.let_local(at, local, *node), self.read(at, local));
+                *node = if self.is_poison(kept) { kept } else { self.after(&[kept], value) };
+                earlier.push((param.name, id));
             }
             if !args.written_order.is_empty() {
                 positions.resize(nodes.len(), position);
@@ -312,6 +334,13 @@ impl Infer<'_, '_> {
         let name = Ident { name: Name::EMPTY, span: Span::NONE };
         types.iter().map(|&ty| Parameter { name, ty, kind: ParamKind::Plain, default: None }).collect()
     }
+}
+
+/// Whether the expression uses `name`, which means nothing where it is written.
+fn mentions(env: &Env, source: SourceId, name: Name) -> bool {
+    let mut found = matches!(env.tree[source], Form::Unbound { name: used } if used.name == name);
+    env.tree.for_each_in_expr(source, &mut |child| found = found || mentions(env, child, name));
+    found
 }
 
 impl Header {

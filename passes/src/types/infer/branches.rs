@@ -54,8 +54,10 @@ impl Infer<'_, '_> {
     /// The `bool` that a value gives as a condition.
     pub(super) fn truth(&mut self, node: ExprId) -> ExprId {
         let node = self.as_operand(node);
-        let is_bool = self.ty(node) == Type::BOOL && self.unnarrowed(node) == node;
-        let node = if is_bool { node } else { self.unnarrowed(node) };
+        // A narrowed variable is its payload, unless that is no condition.
+        let is_condition =
+            matches!(self.kind(node), TypeKind::Bool | TypeKind::Int { .. }) || self.types().is_flags(self.ty(node));
+        let node = if is_condition { node } else { self.unnarrowed(node) };
         let (at, ty, types) = (self.span(node), self.ty(node), self.types());
         match types.kind(ty) {
             TypeKind::Bool | TypeKind::Error | TypeKind::Never => self.coerce(node, Type::BOOL, Reason::None),
@@ -67,6 +69,11 @@ impl Infer<'_, '_> {
                 self.scalar_cast(node, Type::BOOL)
             }
             TypeKind::Comptime => self.not_a_value(node, Reason::None),
+            TypeKind::Void if matches!(self.form(node), Expr::Unmarked { .. }) => {
+                let diagnostic =
+                    Diagnostic::new(Code::UnmarkedError, at, "this can fail, and nothing handles the error");
+                self.fail(diagnostic.fix("name the error, to test for it", Span { end: at.start, ..at }, "err := "))
+            }
             _ => {
                 let diagnostic = Diagnostic::new(
                     Code::BadCondition,

@@ -145,7 +145,7 @@ impl Infer<'_, '_> {
         Some(self.known_value(at, Type::COMPTIME, Const::new(Known::Function(function))))
     }
 
-    fn error_name(&mut self, at: Span, argument: Argument) -> ExprId {
+    pub(super) fn error_name(&mut self, at: Span, argument: Argument) -> ExprId {
         let error = self.argument_value(argument, Want::Any);
         if let Some(Known::Tag(tag)) = self.known(error).map(Const::known) {
             return self.string(at, Bytes::new(tag.as_str()));

@@ -3,7 +3,7 @@
 use super::arguments::{Argument, Arguments};
 use super::{Builtin, Infer, Reason, SourceId, Want};
 use crate::interpreter::Purpose;
-use crate::queries::Header;
+use crate::queries::{Header, ParamKind};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
@@ -14,7 +14,7 @@ impl Infer<'_, '_> {
         let callee = match self.source(callee) {
             Form::Variant { name } => return self.implied_member(at, name, Some(args), want),
             Form::OptionalField { base, name } => {
-                return self.optional_chain(at, base, |this, payload| {
+                return self.optional_chain(at, base, true, |this, payload| {
                     this.call_member(at, payload, name, List::EMPTY, args, Want::Any)
                 });
             }
@@ -42,15 +42,11 @@ impl Infer<'_, '_> {
         if self.is_poison(call) || self.ty(call) == Type::TYPE { call } else { self.after(&setup, call) }
     }
 
-    /// Gives up on a call, but still finds the errors of the arguments that stand by themselves.
+    /// `give_up` for a call.
     pub(super) fn abandon(&mut self, at: Span, args: &Arguments) -> ExprId {
-        for &item in &args.items {
-            if let Argument::Source(source) = item {
-                self.expr(source, Want::Hint(Type::ERROR));
-            }
-        }
-        args.named.iter().for_each(|&(_, source)| _ = self.expr(source, Want::Hint(Type::ERROR)));
-        self.poison(at)
+        let unread =
+            args.items.iter().filter_map(|&item| if let Argument::Source(source) = item { Some(source) } else { None });
+        self.give_up(at, unread.chain(args.named.iter().map(|&(_, source)| source)))
     }
 
     fn call_template(&mut self, at: Span, template: DefId, mut args: Arguments, want: Want) -> ExprId {
@@ -132,7 +128,15 @@ impl Infer<'_, '_> {
         let ty = self.ty(callee);
         let Some(signature) = self.types().signature(ty) else { return self.not_callable(callee) };
         let result = self.compiler.result_of_shape(signature);
-        let header = Header { params: Self::unnamed_parameters(signature.params), result, result_span: Span::NONE, ty };
+        let mut header =
+            Header { params: Self::unnamed_parameters(signature.params), result, result_span: Span::NONE, ty };
+        let is_variadic = self.variable_of(callee).is_some_and(|id| self.compiler.items.variables[id].is_variadic);
+        if is_variadic
+            && !self.ends_in_slice(&mut args, signature.params)
+            && let Some(last) = header.params.last_mut()
+        {
+            last.kind = ParamKind::Slice;
+        }
         let name = self.text(self.span(callee)).to_owned();
         if !self.fits_header(at, &name, Span::NONE, &header, &mut args) {
             return self.abandon(at, &args);
@@ -146,6 +150,21 @@ impl Infer<'_, '_> {
             result,
             if is_closure { Expr::CallClosure { closure: callee, args } } else { Expr::Call { callee, args } },
         )
+    }
+
+    /// Whether a variadic closure is given its last parameter whole, as it is through any other value of its type.
+    fn ends_in_slice(&mut self, args: &mut Arguments, params: &[Type]) -> bool {
+        let is_counted = args.items.len() == params.len() && args.spread.is_none();
+        let (true, Some(last), Some(&slice)) = (is_counted, args.items.last_mut(), params.last()) else { return false };
+        if let Argument::Source(source) = *last
+            && self.needs_context(source)
+        {
+            return matches!(self.source(source), Form::ArrayLiteral { .. });
+        }
+        let node = self.argument_value(*last, Want::Any);
+        *last = Argument::Node(node);
+        matches!(self.kind(node), TypeKind::Array(..) | TypeKind::Slice(_))
+            && self.types().element(self.ty(node)) == self.types().element(slice)
     }
 
     fn not_callable(&mut self, callee: ExprId) -> ExprId {

@@ -222,7 +222,11 @@ impl Infer<'_, '_> {
             });
             let result = match outcome {
                 (Evaluated::Known(value, ty), _) => Some((value, ty)),
-                (_, Some(read)) => self.not_constant("what `#run` uses", read),
+                (_, Some(read)) => {
+                    let what =
+                        if self.text(at).starts_with("#run") { "what `#run` uses" } else { "the text for `#insert`" };
+                    self.not_constant(what, read)
+                }
                 _ => None,
             };
             self.compiler.items.evaluated.insert(key, result);

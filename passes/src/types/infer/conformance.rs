@@ -15,7 +15,14 @@ impl Infer<'_, '_> {
         if !matches!(self.types().kind(protocol), TypeKind::Protocol | TypeKind::Error) {
             self.bad_type(self.source_span(named), format!("`{}` is not a protocol", self.type_name(protocol)));
         }
-        (self.types().kind(protocol) == TypeKind::Protocol && target != Type::ERROR).then_some((protocol, target))
+        let is_protocol = self.types().kind(protocol) == TypeKind::Protocol;
+        self.compiler.items.impls.faulty.extend((!is_protocol).then_some(target));
+        (is_protocol && target != Type::ERROR).then_some((protocol, target))
+    }
+
+    /// Whether what the type lacks may be in an impl whose error has been reported.
+    pub(super) fn has_faulty_impl(&self, ty: Type) -> bool {
+        self.compiler.items.impls.faulty.contains(&self.types().pointee(ty).unwrap_or(ty))
     }
 
     /// If a generic impl applies to `target`: its protocol, and what its `$T`s stand for.

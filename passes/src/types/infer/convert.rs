@@ -133,6 +133,12 @@ impl Infer<'_, '_> {
             {
                 Some(self.converted(Conversion::Decay, node, to))
             }
+            (Kind::Array(_, element) | Kind::Slice(element), Kind::Pointer(Type::VOID))
+                if strength == Strength::Argument =>
+            {
+                let many = self.types_mut().intern(Kind::ManyPointer(element));
+                self.convert(node, many, strength).map(|elements| self.same_bits(elements, to))
+            }
             (Kind::Pointer(_) | Kind::ManyPointer(_), Kind::Pointer(Type::VOID)) => Some(self.same_bits(node, to)),
             (Kind::Pointer(pointee), Kind::ManyPointer(wanted))
                 if pointee == wanted || array_of(types, pointee) == Some(wanted) =>
@@ -158,6 +164,10 @@ impl Infer<'_, '_> {
             let value = if self.is_static(node) { self.block_of(at, from, &[], Some(node)) } else { node };
             return Some(self.address_of(at, value));
         }
+        if is_call && types.pointee(to) == Some(self.ty(self.unnarrowed(node))) {
+            let optional = self.forget_narrowing(node);
+            return Some(self.address_of(at, optional));
+        }
         let wants_pointer = is_pointer(types, to);
         if types.pointee(from).is_some_and(|pointee| pointee != Type::VOID)
             && (strength == Strength::Receiver || (self.is_element_pointer(node) && !(is_explicit && wants_pointer)))
@@ -167,7 +177,10 @@ impl Infer<'_, '_> {
         }
         let is_pointer_to_float =
             (is_pointer(types, from) && types.is_float(to)) || (types.is_float(from) && wants_pointer);
-        (is_explicit && is_castable(types, from) && is_castable(types, to) && !is_pointer_to_float)
+        // A call through the new type would read an error slot that is not there, or miss one.
+        let can_fail = |ty| types.signature(ty).map(|signature| types.failable(signature.result).is_some());
+        let changes_channel = can_fail(from).zip(can_fail(to)).is_some_and(|(from, to)| from != to);
+        (is_explicit && is_castable(types, from) && is_castable(types, to) && !is_pointer_to_float && !changes_channel)
             .then(|| self.scalar_cast(node, to))
     }
 
@@ -221,8 +234,12 @@ impl Infer<'_, '_> {
     /// A slice of all of an array or vector.
     pub(super) fn view(&mut self, array: ExprId) -> ExprId {
         let element = self.types().element(self.ty(array)).unwrap_or(Type::ERROR);
+        // A pinned place is tested for null, which a mere address is not.
+        let mut setup = Vec::new();
+        let array = if matches!(self.form(array), Expr::Deref { .. }) { self.pinned(array, &mut setup) } else { array };
         let (array, ty) = (self.lasting(array), self.types_mut().slice(element));
-        self.converted(Conversion::View, array, ty)
+        let slice = self.converted(Conversion::View, array, ty);
+        self.after(&setup, slice)
     }
 
     pub(super) fn is_element_pointer(&self, node: ExprId) -> bool {
@@ -314,11 +331,27 @@ impl Infer<'_, '_> {
             // Anywhere but in a generic call, the type that the context wants is the only one to go by.
             return match self.hint(want) {
                 Some(target) => self.cast_to(at, value, target),
-                None => self.value(value, want),
+                None => self.held_by_run_time_type(ty, value),
             };
         }
         let target = self.type_expr(ty);
         self.cast_to(at, value, target)
+    }
+
+    /// An `Any` stays as it is, and so does a value whose type a match has just told.
+    fn held_by_run_time_type(&mut self, ty: SourceId, value: SourceId) -> ExprId {
+        let node = self.value(value, Want::Any);
+        if matches!(self.ty(node), Type::ANY | Type::ERROR) || !self.draft.type_arms.is_empty() {
+            return node;
+        }
+        let diagnostic = Diagnostic::new(
+            Code::NotConstant,
+            self.source_span(ty),
+            "the type of this cast must be known while compiling",
+        );
+        self.fail(diagnostic.hint(
+            "a type that is known only at run time can take a value out of an `Any`, as the argument of a generic",
+        ))
     }
 
     fn cast_to(&mut self, at: Span, value: SourceId, target: Type) -> ExprId {

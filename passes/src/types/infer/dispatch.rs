@@ -29,7 +29,7 @@ impl Infer<'_, '_> {
         (self.ty(node) == Type::TYPE && self.known(node).is_none()).then_some(node)
     }
 
-    fn reads_variable(&self, source: SourceId) -> bool {
+    pub(super) fn reads_variable(&self, source: SourceId) -> bool {
         match self.source(source) {
             Form::Local { binder } => {
                 matches!(self.compiler.bound(self.env.scope, binder.0), Some(Entity::Variable(_)))

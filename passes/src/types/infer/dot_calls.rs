@@ -102,6 +102,9 @@ impl Infer<'_, '_> {
                 self.abandon(at, &args);
                 match named_type {
                     Some(ty) => self.no_type_member(ty, name),
+                    None if matches!(self.known(receiver).map(Const::known), Some(Known::Template(_))) => {
+                        self.generic_without_arguments(receiver, name)
+                    }
                     None => self.no_function(receiver, name),
                 }
             }
@@ -109,6 +112,9 @@ impl Infer<'_, '_> {
     }
 
     fn no_function(&mut self, receiver: ExprId, name: Ident) -> ExprId {
+        if self.has_faulty_impl(self.ty(receiver)) {
+            return self.poison(name.span);
+        }
         let title = format!("there is no method or function `{name}` for `{}`", self.type_name(self.ty(receiver)));
         let module = self.compiler.items.scopes[self.env.scope].module;
         let diagnostic = sx_ir::Diagnostic::new(sx_ir::Code::UnknownMember, name.span, title);

@@ -7,8 +7,8 @@ use sx_ir::languages::dotted;
 use sx_ir::languages::typed::{Expr, ExprId, Init, Tree};
 use sx_ir::tree::{List, Scratch};
 use sx_ir::{
-    Binding, Body, Bytes, Const, Conversion, Diagnostic, Ident, Instance, Known, Label, Local, Name, Span, Type,
-    TypeKind, Typed, Types,
+    Binding, Body, Bytes, Const, Conversion, Diagnostic, Ident, Instance, Known, Label, Local, LocalKind, Name, Span,
+    Type, TypeKind, Typed, Types,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -355,6 +355,10 @@ impl Infer<'_, '_> {
 
     pub(super) fn address_of(&mut self, at: Span, place: ExprId) -> ExprId {
         self.note_change(place);
+        // A loop's own count must not change through the pointer.
+        let is_cursor =
+            self.variable_of(place).is_some_and(|id| self.compiler.items.variables[id].kind == LocalKind::Cursor);
+        let place = if is_cursor { self.block_of(at, self.ty(place), &[], Some(place)) } else { place };
         let (place, pointee) = (self.lasting(place), self.ty(place));
         let ty = self.types_mut().pointer(pointee);
         self.add_over(&[place], at, ty, Expr::AddressOf { place })

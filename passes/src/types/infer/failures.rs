@@ -1,6 +1,8 @@
 //! `try`, `catch`, `or` and `raise`, and the flow of tags from one error set to another.
 
+use super::arguments::Argument;
 use super::{DraftKind, Infer, Reason, SourceId, Want};
+use crate::queries::{Entity, FunctionSource};
 use crate::suggest;
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
@@ -129,6 +131,16 @@ impl Infer<'_, '_> {
         if found.is_none() && !self.is_poison(node) {
             let title =
                 format!("`{keyword}` needs a call that can fail, and this is `{}`", self.type_name(self.ty(node)));
+            if let Some(call) = self.unmarked_base(node).filter(|_| keyword == "try") {
+                let (at, text) = (self.span(node), self.text(self.span(call)));
+                let diagnostic =
+                    Diagnostic::new(Code::NotFailable, at, title).related(self.span(call), "only this can fail");
+                self.report(
+                    diagnostic
+                        .hint(format!("`try` applies to all that follows it, so write `(try {text})` before the rest")),
+                );
+                return None;
+            }
             let is_optional = self.types().payload(self.ty(node)).is_some();
             let hint = if is_optional {
                 "an optional is opened with `??` or `!`".into()
@@ -137,6 +149,17 @@ impl Infer<'_, '_> {
             };
             self.report(Diagnostic::new(Code::NotFailable, self.span(node), title).hint(hint));
         }
+        found
+    }
+
+    /// The failable that a chain of fields, indexes and methods starts with.
+    fn unmarked_base(&self, node: ExprId) -> Option<ExprId> {
+        let mut found = matches!(self.form(node), Expr::Unmarked { .. }).then_some(node);
+        self.draft.tree.for_each_in_expr(node, &mut |child| {
+            if found.is_none() && self.span(child).start == self.span(node).start {
+                found = self.unmarked_base(child);
+            }
+        });
         found
     }
 
@@ -173,7 +196,7 @@ impl Infer<'_, '_> {
                 let error = self.temporary(at, source);
                 let (tag, site) =
                     (self.read(at, error), Bytes::new(self.compiler.context.program.sources.describe(at)));
-                let args = [self.of_no_particular_set(tag), self.string(at, site)];
+                let args = [self.error_name(at, Argument::Node(tag)), self.string(at, site)];
                 let stop = self.call_role(at, Role::Unhandled, &args);
                 let handler = self.coerce(stop, success, Reason::None);
                 self.add(at, success, Expr::Catch { value, binding: Some(Binding(error)), handler })
@@ -225,7 +248,7 @@ impl Infer<'_, '_> {
                 self.attempt(right, Some(Type::ERROR), in_condition);
                 left
             } else if !in_condition && self.types().payload(self.ty(self.unnarrowed(left))).is_some() {
-                self.coalesce_with(at, left, right)
+                self.coalesce_with(at, left, right, None)
             } else {
                 let left = self.truth(left);
                 self.short_circuit(at, false, left, right)
@@ -285,7 +308,12 @@ impl Infer<'_, '_> {
         want: Want,
     ) -> ExprId {
         let value = self.attempt(value, self.hint(want), false).node;
-        let Some((success, set)) = self.failable(value, "catch") else { return self.poison(at) };
+        let Some((success, set)) = self.failable(value, "catch") else {
+            return self.scoped(|this| {
+                binding.into_iter().for_each(|name| this.compiler.bind(this.env.scope, name, Entity::ERROR));
+                this.give_up(at, [handler])
+            });
+        };
         let (binding, handler) = self.scoped(|this| {
             let binding = binding.map(|name| Binding(this.declare(name, set, LocalKind::Variable).1));
             let is_unused = success == Type::VOID || want == Want::Nothing;
@@ -299,6 +327,34 @@ impl Infer<'_, '_> {
             self.coerce(handler, success, Reason::None)
         };
         self.add(at, success, Expr::Catch { value, binding, handler })
+    }
+
+    pub(super) fn value_slots(&self, success: Type) -> usize {
+        self.types().tuple_elements(success).map_or(usize::from(success != Type::VOID), <[Type]>::len)
+    }
+
+    /// Whether the node calls a function that is declared `-> (T, !)`, where `T` may be a tuple.
+    pub(super) fn declares_one_slot(&self, node: ExprId) -> bool {
+        let Expr::Call { callee, .. } = self.form(node) else { return false };
+        let Expr::Instance { instance } = self.form(callee) else { return false };
+        self.compiler.items.instances[instance].source.as_ref().is_some_and(|FunctionSource { code, .. }| {
+            matches!(code.form(), Form::Function { result: Some(result), .. }
+            if matches!(code.env.tree[result], Form::FailableType { values, .. } if values.len() == 1))
+        })
+    }
+
+    /// Complains of a failable that is taken apart into `count` targets, though not by `values…, error := failable`.
+    pub(super) fn miscounted_slots(&mut self, failable: ExprId, count: usize) -> ExprId {
+        let (at, success) = (self.span(failable), self.types().success(self.ty(failable)));
+        let values = self.value_slots(success);
+        let diagnostic = if count == values + 1 {
+            Diagnostic::new(Code::UnmarkedError, at, "only `:=` can bind the error of this")
+                .hint("declare new names with `:=`, or handle the error with `try`, `catch` or `or`")
+        } else {
+            let title = format!("there are {count} targets, but this gives {} with its error", values + 1);
+            Diagnostic::new(Code::BadAggregate, at, title)
+        };
+        self.fail(diagnostic.label(format!("its type is `{}`", self.type_name(self.ty(failable)))))
     }
 
     /// `values…, error := failable`

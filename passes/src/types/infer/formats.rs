@@ -1,7 +1,9 @@
 //! Calls of `print` and its kin with a constant format, which is checked and taken apart here.
 
 use super::arguments::{Argument, Arguments};
-use super::placeholders::{Placeholder, Segment, Specifier, Subject, malformed_specifier, segments};
+use super::placeholders::{
+    Placeholder, Segment, Specifier, Subject, foreign_placeholders, malformed_specifier, segments,
+};
 use super::{Infer, Reason, Want};
 use crate::queries::{Entity, Fragment};
 use sx_ir::languages::dotted::Expr as Form;
@@ -43,6 +45,7 @@ impl Infer<'_, '_> {
         }
         let mut rest = args.items[1..].iter();
         let format = self.span(format);
+        self.warn_of_foreign_placeholders(format, text.as_slice());
         let mut unread = format;
         let piece = |segment| {
             let placeholder = match segment {
@@ -70,6 +73,21 @@ impl Infer<'_, '_> {
         };
         let pieces = self.draft.tree.list(&pieces);
         Some(self.add(at, result, Expr::Format { open, close, pieces }))
+    }
+
+    fn warn_of_foreign_placeholders(&mut self, format: Span, text: &[u8]) {
+        for (written, name) in foreign_placeholders(text) {
+            if self.compiler.visible(self.env.scope, Name::new(name)).is_some() {
+                let title = format!("`{written}` has no format specifier that sx knows, so it is printed as it stands");
+                let diagnostic = Diagnostic::new(
+                    Code::ForeignSpecifier,
+                    self.within_format(format, written).unwrap_or(format),
+                    title,
+                );
+                let hint = format!("a specifier is `{}`; for the text itself, double the braces", Specifier::SYNTAX);
+                self.report(diagnostic.hint(hint));
+            }
+        }
     }
 
     /// Whether the expression needs a type because of an `xx`, which as an argument of a format converts to `s64`.
@@ -102,11 +120,14 @@ impl Infer<'_, '_> {
     }
 
     /// `Point{x:1}` has the shape of a placeholder, but is taken for one only where there is an `x`.
+    /// A keyword names nothing.
     fn is_mere_text(&mut self, Placeholder { path, written, .. }: Placeholder) -> bool {
         let is_word = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         let name = Ident { name: Name::new(path), span: Span::NONE };
-        written[1..written.len() - 1].split_once(':').is_some_and(|(before, after)| is_word(before) && is_word(after))
-            && self.find(name, self.env.scope, Want::Any).is_none()
+        let is_pair = written[1..written.len() - 1]
+            .split_once(':')
+            .is_some_and(|(before, after)| is_word(before) && is_word(after));
+        sx_grammar::is_keyword(path) || (is_pair && self.find(name, self.env.scope, Want::Any).is_none())
     }
 
     /// Where `written` first stands in this part of a format, if the format is spelled out there.
@@ -124,7 +145,13 @@ impl Infer<'_, '_> {
             Ident { name: Name::new(word), span }
         });
         let Some(first) = words.next() else { return self.poison(format) };
+        let reported = self.compiler.context.diagnostics.len();
         let variable = self.unbound(first, Want::Any);
+        for unknown in
+            self.compiler.context.diagnostics[reported..].iter_mut().filter(|it| it.primary.span == first.span)
+        {
+            unknown.hints.push("`{name}` prints a variable; write `{{` and `}}` for the braces themselves".into());
+        }
         words.fold(variable, |base, field| self.member(first.span.to(field.span), base, field))
     }
 

@@ -23,6 +23,9 @@ impl Infer<'_, '_> {
             receiver.into_iter().chain(written.iter().map(|&param| self.parameter(param, None, is_foreign))).collect();
         let declared = result.map(|result| self.result_type(result));
         if self.draft.has_errors {
+            let result = self.result_despite_errors(declared, body);
+            let header = Header { params, result, result_span: function.span, ty: Type::ERROR };
+            self.compiler.items.instances[instance].faulty_header = (!is_foreign).then(|| Rc::new(header));
             return None;
         }
         if let Some(body) = body.filter(|&body| declared.is_none() && !source.is_abstract && self.gives_result(body)) {
@@ -53,6 +56,11 @@ impl Infer<'_, '_> {
             Some(body) => self.declare_foreign(instance, body, &header).then_some(header),
             None => Some(header),
         }
+    }
+
+    /// The result that the body is held to when the signature has an error.
+    fn result_despite_errors(&self, declared: Option<Type>, body: Option<SourceId>) -> Type {
+        declared.unwrap_or(if body.is_some_and(|body| self.gives_result(body)) { Type::ERROR } else { Type::VOID })
     }
 
     /// Whether it is one of the user's functions, declared outside any type or function.
@@ -124,7 +132,11 @@ impl Infer<'_, '_> {
     fn untyped_parameter(&mut self, name: Ident) -> Type {
         let diagnostic =
             Diagnostic::new(Code::TypeNeeded, name.span, format!("nothing here says which type `{name}` has"));
-        self.report(diagnostic.hint(format!("write `{name}: s64`, or `{name}: $T` for any type")));
+        let owner = self.compiler.enclosing(self.env.scope).find_map(|scope| scope.owner);
+        self.report(diagnostic.hint(match owner {
+            Some(owner) if name.name.as_str() == "self" => format!("write `self: *{}`", self.type_name(owner)),
+            _ => format!("write `{name}: s64`, or `{name}: $T` for any type"),
+        }));
         Type::ERROR
     }
 
@@ -145,6 +157,7 @@ impl Infer<'_, '_> {
     ) -> Option<Rc<collected::Tree>> {
         let Form::Function { body: Some(body), .. } = source.code.form() else { return None };
         self.begin(DraftKind::Function);
+        self.draft.has_errors = header.ty == Type::ERROR;
         self.expect_result(header.result, header.result_span, true);
         if !source.code.is_generic() {
             header.params.iter().for_each(|param| self.check_literal_default(param));
@@ -166,7 +179,11 @@ impl Infer<'_, '_> {
     pub(super) fn expect_result(&mut self, result: Type, span: Span, may_fail: bool) {
         self.compiler.complete(result);
         (self.draft.result, self.draft.result_span) = (Some(result), span);
-        self.draft.error_set = self.types().failable(result).filter(|_| may_fail).map(|(_, set)| set);
+        self.draft.error_set = match self.types().failable(result) {
+            // A faulty result may have been meant to fail.
+            _ if result == Type::ERROR => may_fail.then(|| self.fresh_set()),
+            failable => failable.filter(|_| may_fail).map(|(_, set)| set),
+        };
     }
 
     /// The root of the current draft: `body`, ending in a `return`.
@@ -234,7 +251,10 @@ impl Infer<'_, '_> {
 
     /// Like `result_value`, for a node. The first one gives a function without `->` its result type.
     pub(super) fn as_result(&mut self, node: ExprId) -> ExprId {
-        let node = self.forwarded(node);
+        // A call forwards its error. A chain that gives no value reads as a statement, so it needs a marker like any other.
+        let is_chain =
+            matches!(self.form(node), Expr::Fallback { .. }) && self.types().success(self.ty(node)) == Type::VOID;
+        let node = if is_chain { node } else { self.forwarded(node) };
         let reason = Reason::Result(self.draft.result_span);
         match self.draft.result.map(|result| self.types().success(result)) {
             _ if self.diverges(node) => node,

@@ -1,11 +1,11 @@
 //! Lambdas and `closure(…)`. Each is a function of its own, inferred where it stands.
 
 use super::{DraftKind, Infer, SourceId, Want};
-use crate::queries::Parameter;
+use crate::queries::{Parameter, Variable, VariableId};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{Code, Diagnostic, Ident, Instance, Name, Signature, Span, Type, TypeKind};
+use sx_ir::{Code, DefId, Diagnostic, Ident, Instance, Name, Role, Signature, Span, Type, TypeKind};
 
 /// What the context says of a lambda.
 #[derive(Default)]
@@ -35,6 +35,14 @@ impl Infer<'_, '_> {
             || self.env.tree[params].iter().any(|param| param.is_variadic || param.default.is_some())
     }
 
+    /// Whether it is a lambda that is only variadic, and reads a variable from around it.
+    pub(super) fn is_variadic_closure(&self, source: SourceId) -> bool {
+        let lambda = self.env.at(source);
+        !lambda.is_generic()
+            && lambda.params().iter().all(|param| param.default.is_none())
+            && self.reads_variable(source)
+    }
+
     fn expected(&self, want: Want) -> Expected {
         let ty = self.hint(want).map(|ty| self.types().payload(ty).unwrap_or(ty));
         match ty.and_then(|ty| Some((ty, self.types().signature(ty)?))) {
@@ -53,13 +61,39 @@ impl Infer<'_, '_> {
     pub(super) fn lambda(&mut self, source: SourceId, want: Want) -> ExprId {
         let at = self.source_span(source);
         if self.hint(want) == Some(Type::ERROR) {
-            return self.poison(at);
+            return self.give_up_on_lambda(source);
         }
         if self.env.at(source).is_generic() {
             let def = self.compiler.inner_def(Ident { name: Name::new("lambda"), span: at }, None, self.env.at(source));
             return self.def(at, def);
         }
         self.lambda_as(source, self.expected(want))
+    }
+
+    /// `give_up` for a lambda that nothing sound expects. A parameter without a type stands for an error.
+    fn give_up_on_lambda(&mut self, source: SourceId) -> ExprId {
+        let at = self.source_span(source);
+        let Form::Function { params, result, body: Some(body), .. } = self.source(source) else {
+            return self.poison(at);
+        };
+        if self.env.at(source).is_generic() || matches!(self.source(body), Form::Foreign { .. }) {
+            return self.poison(at);
+        }
+        let params = self.source_list(params).into_iter().map(|param| self.parameter(param, Some(Type::ERROR), false));
+        let params: Vec<_> = params.collect();
+        let result = result.map_or(Type::ERROR, |result| self.result_type(result));
+        self.search_body(at, &params, result, body)
+    }
+
+    /// Finds the errors in the body of a lambda that has one already.
+    fn search_body(&mut self, at: Span, params: &[Parameter], result: Type, body: SourceId) -> ExprId {
+        self.perhaps(|this| {
+            this.begin(DraftKind::Lambda);
+            this.expect_result(result, at, true);
+            this.function_body(this.draft.name, params, body);
+            this.end();
+        });
+        self.poison(at)
     }
 
     pub(super) fn closure_call(&mut self, at: Span, args: List<SourceId>, want: Want) -> ExprId {
@@ -111,7 +145,7 @@ impl Infer<'_, '_> {
             .collect();
         let declared = result.map(|result| self.result_type(result));
         if declared == Some(Type::ERROR) || params.iter().any(|param| param.ty == Type::ERROR) {
-            return self.poison(at);
+            return self.search_body(at, &params, declared.unwrap_or(Type::ERROR), body);
         }
         // One that cannot fail is compiled for the failable slot that it goes into, which spares an adapter.
         let fits_slot = |slot: &Type| {
@@ -175,10 +209,28 @@ impl Infer<'_, '_> {
         if !takes_environment {
             return self.function_value(at, instance);
         }
+        captured.iter().for_each(|&id| self.warn_of_copied_mutex(at, id));
         let captures: Vec<_> = captured.into_iter().map(|id| self.variable_value(at, id, Want::Any)).collect();
         let (ty, list) = (self.types_mut().intern(TypeKind::Closure(signature)), self.draft.tree.list(&captures));
         let closure = self.add_over(&captures, at, ty, Expr::Closure { function: instance, captures: list });
         self.flowing_into(closure, result, ty)
+    }
+
+    fn warn_of_copied_mutex(&mut self, at: Span, captured: VariableId) {
+        let Variable { name, ty, .. } = self.compiler.items.variables[captured];
+        if self.compiler.items.roles.get(&Role::Mutex).is_some_and(|&mutex| self.holds_instance_of(ty, mutex)) {
+            let title = format!("this closure gets a copy of `{name}`, so its `Mutex` is not the one that others lock");
+            let hint = format!("capture a pointer instead: `shared := @{name};`");
+            self.report(Diagnostic::new(Code::CopiedMutex, at, title).related(name.span, "declared here").hint(hint));
+        }
+    }
+
+    fn holds_instance_of(&self, ty: Type, template: DefId) -> bool {
+        match self.types().kind(ty) {
+            _ if self.compiler.items.made_by.get(&ty).is_some_and(|made| made.0 == template) => true,
+            TypeKind::Array(_, element) => self.holds_instance_of(element, template),
+            _ => self.types().parts(ty).iter().any(|part| self.holds_instance_of(part.ty, template)),
+        }
     }
 
     pub(super) fn set_environment(&mut self, captures: &[Type]) {

@@ -25,14 +25,17 @@ impl Infer<'_, '_> {
         self.seal(instance, root, true);
     }
 
-    /// A function that sets the global to what `function` returns.
-    pub(crate) fn store_result(&mut self, global: Global, function: Instance) -> Instance {
+    /// A function that sets the global to what `function` returns, or else to its type's default.
+    pub(crate) fn store_result(&mut self, global: Global, function: Option<Instance>) -> Instance {
         let variable = self.compiler.context.program.globals[global];
         let (at, name) = (variable.span, Name::new(&format!("initialize({})", variable.name)));
         let instance = self.compiler.made_up_instance(name, at, self.env.scope, &[], Type::VOID);
         self.build(instance, |this, _| {
             let target = this.add(at, variable.ty, Expr::Global { global });
-            let value = this.direct_call(at, function, &[], variable.ty);
+            let value = match function {
+                Some(function) => this.direct_call(at, function, &[], variable.ty),
+                None => this.default_value(at, variable.ty),
+            };
             this.add(at, Type::VOID, Expr::Assign { target, value })
         });
         instance

@@ -108,16 +108,15 @@ impl Infer<'_, '_> {
 
     fn subject_for(&mut self, source: SourceId, patterns: &[SourceId]) -> ExprId {
         let subject = self.settled(source, Want::Any);
-        let is_about_presence = |&pattern: &SourceId| match self.source(pattern) {
-            Form::Variant { name } => name.name.as_str() == "some",
+        self.compiler.complete(self.ty(subject));
+        // `.some` and `.none` may also be variants of the payload.
+        let variants = self.types().as_enum(self.ty(subject)).map_or(&[][..], |payload| &payload.variants);
+        let asks_presence = patterns.iter().any(|&pattern| match self.source(pattern) {
+            Form::Variant { name } => {
+                matches!(name.name.as_str(), "some" | "none") && variants.iter().all(|own| own.name != name.name)
+            }
             form => matches!(form, Form::Null),
-        };
-        // `.none` may also be a variant of the payload.
-        let asks_absence = |&pattern: &SourceId| {
-            self.types().as_enum(self.ty(subject)).is_none()
-                && matches!(self.source(pattern), Form::Variant { name } if name.name.as_str() == "none")
-        };
-        let asks_presence = patterns.iter().any(|pattern| is_about_presence(pattern) || asks_absence(pattern));
+        });
         let subject = if asks_presence { self.unnarrowed(subject) } else { subject };
         let subject = self.through_pointer(subject);
         let (ty, types) = (self.ty(subject), self.types());

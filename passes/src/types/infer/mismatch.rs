@@ -14,6 +14,9 @@ impl Infer<'_, '_> {
         if self.ty(node) == Type::COMPTIME {
             return self.not_a_value(node, reason);
         }
+        if self.types().kind(expected) == TypeKind::Protocol && self.has_faulty_impl(self.ty(node)) {
+            return self.poison(self.span(node));
+        }
         let diagnostic = self.describe_mismatch(node, expected, reason);
         let wanted = self.type_name(expected);
         self.fail(match reason {
@@ -62,6 +65,12 @@ impl Infer<'_, '_> {
         }
         let diagnostic = Diagnostic::new(Code::TypeMismatch, at, format!("expected `{wanted}`, found `{had}`"));
         let diagnostic = match [found, expected].map(|ty| types.declaration(ty).map(|declaration| declaration.span)) {
+            [Some(first), Some(second)] if wanted == had && matches!(wanted.as_str(), "struct" | "enum" | "union") => {
+                diagnostic
+                    .related(first, "one type")
+                    .related(second, "another, though it is written alike")
+                    .hint("declare it once with `::`, and use that name in both places")
+            }
             [Some(first), Some(second)] if wanted == had => {
                 diagnostic.related(first, "one type of this name").related(second, "another")
             }
@@ -104,6 +113,16 @@ impl Infer<'_, '_> {
             (TypeKind::String, _) if expected == Type::U8 => diagnostic.hint("a single byte has single quotes: `'a'`"),
             (_, TypeKind::String) if self.text(at).starts_with('\'') => diagnostic.hint("a string has double quotes"),
             (TypeKind::Any, _) => self.suggest_xx(diagnostic, node),
+            (TypeKind::Function(_), TypeKind::Function(_))
+                if result_fails(expected) == Some(true) && result_fails(found) == Some(false) =>
+            {
+                diagnostic.hint(
+                    "a function in a variable can stand in for one that fails only where a `Closure(…)` is expected",
+                )
+            }
+            (TypeKind::Function(_), TypeKind::Function(_)) => {
+                diagnostic.hint("wrap it in a lambda that converts the arguments and the result")
+            }
             _ if is_pointer(types, found) != is_pointer(types, expected) => diagnostic,
             _ if self.convert(node, expected, Strength::Explicit).is_some() => self.suggest_xx(diagnostic, node),
             _ => diagnostic,
@@ -145,7 +164,15 @@ impl Infer<'_, '_> {
 
     pub(super) fn not_implemented(&self, at: Span, ty: Type, protocol: String) -> Diagnostic {
         let name = self.type_name(if ty == Type::INT_LITERAL { Type::S64 } else { ty });
-        Diagnostic::new(Code::NotImplemented, at, format!("{name} does not implement {protocol}"))
-            .hint(format!("add `impl {protocol} for {} {{ … }}`", name.trim_start_matches('*')))
+        Diagnostic::new(Code::NotImplemented, at, format!("{name} does not implement {protocol}")).hint(
+            match self.types().kind(ty) {
+                TypeKind::Null => format!("only pointers and optionals can be null; that would be `?{protocol}`"),
+                TypeKind::Optional(_) => "it may be null: unwrap it first, with `!` or `if value := …`".into(),
+                _ if name.starts_with("**") => {
+                    "this is a pointer to a pointer: read through one of them with `.*`".into()
+                }
+                _ => format!("add `impl {protocol} for {} {{ … }}`", name.trim_start_matches('*')),
+            },
+        )
     }
 }

@@ -201,7 +201,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             Form::Unbound { name } => self.unbound(name, want),
             Form::Field { base, name } => self.field(at, base, name),
             Form::OptionalField { base, name } => {
-                self.optional_chain(at, base, |this, payload| this.member(at, payload, name))
+                self.optional_chain(at, base, false, |this, payload| this.member(at, payload, name))
             }
             Form::Index { base, index } => self.index(at, base, index),
             Form::Subslice { base, start, end } => self.subslice(at, base, start, end),
@@ -292,6 +292,14 @@ impl<'c, 'h> Infer<'c, 'h> {
                 self.type_node(at, ty)
             }
         }
+    }
+
+    /// Stands for a faulty expression, once the errors that its `operands` have by themselves are found too.
+    fn give_up(&mut self, at: Span, operands: impl IntoIterator<Item = SourceId>) -> ExprId {
+        for operand in operands {
+            self.perhaps(|this| this.expr(operand, Want::Hint(Type::ERROR)));
+        }
+        self.poison(at)
     }
 
     fn misplaced(&mut self, at: Span, title: &str) -> ExprId {

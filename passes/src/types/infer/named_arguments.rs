@@ -67,6 +67,7 @@ impl Infer<'_, '_> {
             faults.push(Diagnostic::new(Code::BadArguments, at, title).related(param.name.span, "this has no default"));
         }
         let is_sound = faults.is_empty();
+        faults.dedup_by(|later, first| later.title == first.title);
         faults.into_iter().for_each(|fault| self.report(fault));
         is_sound
     }

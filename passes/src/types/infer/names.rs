@@ -61,7 +61,7 @@ impl Infer<'_, '_> {
 
     pub(super) fn variable_value(&mut self, at: Span, id: VariableId, want: Want) -> ExprId {
         let variable = self.compiler.items.variables[id];
-        if variable.literal.is_some() && variable.is_unchanged {
+        if variable.may_be_literal() {
             self.literal_reads += 1;
             if matches!(want, Want::Literals(_))
                 && let Some(literal) = self.literal_of(at, id)
@@ -171,6 +171,7 @@ impl Infer<'_, '_> {
             used_as_literal: None,
             seen_through: None,
             is_pack_element: false,
+            is_variadic: false,
         });
         self.draft.variables.resize(local.0 as usize, None);
         self.draft.variables.push(Some(id));
@@ -241,9 +242,12 @@ impl Infer<'_, '_> {
         if let [only] = matches {
             return self.def(name.span, only.def);
         }
-        let diagnostic =
-            Diagnostic::new(Code::AmbiguousName, name.span, format!("`{name}` is declared by more than one import"))
-                .hint("import one of them under a name, as `ns :: #import \"…\";`, and write `ns.` before this");
+        let diagnostic = Diagnostic::new(
+            Code::AmbiguousName,
+            name.span,
+            format!("`{name}` is declared by more than one import"),
+        )
+        .hint("import one of them under a name, as `ns :: #import \"…\";`, and write `ns.` before this; or rename one");
         self.fail(
             matches
                 .iter()
@@ -277,7 +281,9 @@ impl Infer<'_, '_> {
             return self.poison(name.span);
         }
         let diagnostic = Diagnostic::new(Code::UnknownName, name.span, format!("there is no `{name}` in scope"));
-        let diagnostic = if let Some(diagnostic) = super::spelling::with_sx_way(&diagnostic, name) {
+        let diagnostic = if let Some(diagnostic) = self.with_position_hint(&diagnostic, name) {
+            diagnostic
+        } else if let Some(diagnostic) = super::spelling::with_sx_way(&diagnostic, name) {
             diagnostic
         } else if let Some(diagnostic) = self.with_namespace_hint(&diagnostic, name) {
             diagnostic
@@ -295,7 +301,7 @@ impl Infer<'_, '_> {
             );
             let diagnostic = suggest::respell(diagnostic, name, known);
             let (start, end) = (name.span.end, name.span.end + 3);
-            match diagnostic.fixes.is_empty() && self.text(Span { start, end }) == " = " {
+            match diagnostic.fixes.is_empty() && self.text(Span { start, end }) == " = " && self.opens_statement(name) {
                 true => diagnostic.fix("declare a new variable with `:=`", Span { start, end }, " := "),
                 false => diagnostic,
             }
@@ -303,6 +309,27 @@ impl Infer<'_, '_> {
         // An import or a declaration mends the later uses too.
         self.unknown_names.extend(diagnostic.fixes.iter().any(|fix| fix.span != name.span).then_some(name.name));
         self.fail(diagnostic)
+    }
+
+    /// For a name that would mean something a little way from where it stands.
+    fn with_position_hint(&mut self, diagnostic: &Diagnostic, name: Ident) -> Option<Diagnostic> {
+        if self.text(Span { start: name.span.start.saturating_sub(1), end: name.span.start }) == "$" {
+            return Some(
+                diagnostic.clone().hint(format!("`${name}` introduces a type only among the parameters of a function")),
+            );
+        }
+        let receiver = self.compiler.visible(self.env.scope, Name::new("self"))?;
+        let Entity::Variable(id) = self.compiler.bound(self.env.scope, receiver)? else { return None };
+        let ty = self.compiler.items.variables[id].ty;
+        let is_member = self.member_names(self.types().pointee(ty).unwrap_or(ty)).contains(&name.name);
+        is_member
+            .then(|| diagnostic.clone().fix(format!("did you mean `self.{name}`?"), name.span, format!("self.{name}")))
+    }
+
+    fn opens_statement(&self, name: Ident) -> bool {
+        let Some(place) = self.compiler.context.program.sources.locate(name.span) else { return false };
+        let before = place.file.text[..(name.span.start - place.file.base) as usize].trim_end_matches([' ', '\t']);
+        before.ends_with(['\n', ';', '{', '}'])
     }
 
     /// Says how to reach the name, if a namespace in scope or a library module has it.

@@ -47,13 +47,16 @@ impl Infer<'_, '_> {
     }
 
     /// What an operator passes on to its operands, of what is wanted of its result.
-    fn operand_want(&self, want: Want) -> Want {
+    fn operands_want(&self, want: Want, operands: &[SourceId]) -> Want {
         let types = self.types();
         let ty = self.hint(want).map(|ty| types.payload(ty).unwrap_or(ty));
         match ty.filter(|&ty| types.is_number(ty) || matches!(types.kind(ty), TypeKind::Enum | TypeKind::Vector(..))) {
             Some(ty) if matches!(want, Want::Literals(_)) => Want::Literals(ty),
             Some(ty) => Want::Hint(ty),
-            None => Want::Any,
+            // An operator of a declared type gives that type, so it is all that `.{1} + .{2}` can mean.
+            None => ty
+                .filter(|&ty| self.is_declared_type(ty) && operands.iter().all(|&side| self.needs_context(side)))
+                .map_or(Want::Any, Want::Hint),
         }
     }
 
@@ -79,7 +82,7 @@ impl Infer<'_, '_> {
             let operand = self.condition(operand);
             return self.not(at, operand);
         }
-        let operand = self.value(operand, self.operand_want(want));
+        let operand = self.value(operand, self.operands_want(want, &[operand]));
         let operand = self.as_operand(operand);
         let protocol = (op == UnaryOp::Negate).then_some(Role::Neg);
         if let Some(call) = protocol.and_then(|protocol| self.overloaded(at, protocol, operand, None)) {
@@ -125,7 +128,7 @@ impl Infer<'_, '_> {
             let diagnostic = Diagnostic::new(Code::BadOperands, at, title);
             return self.fail(self.group(binds_tighter(&diagnostic, op.spelling()), grouped));
         }
-        let want = self.operand_want(want);
+        let want = self.operands_want(want, &[left, right]);
         let (left, right) = if op.is_shift() {
             (self.value(left, want), self.value(right, Want::Hint(Type::S64)))
         } else {
@@ -283,6 +286,9 @@ impl Infer<'_, '_> {
     pub(super) fn bad_operands(&mut self, at: Span, op: &str, left: ExprId, right: ExprId) -> ExprId {
         if let Some(&node) = [left, right].iter().find(|&&node| self.ty(node) == Type::COMPTIME) {
             return self.not_a_value(node, Reason::None);
+        }
+        if self.has_faulty_impl(self.ty(left)) {
+            return self.poison(at);
         }
         let (a, b, types) = (self.ty(left), self.ty(right), self.types());
         let title = format!("`{op}` does not apply to `{}` and `{}`", types.name(a), types.name(b));

@@ -1,6 +1,6 @@
 //! `x!`, `x ?? y`, `x?.field` and `if value := x`.
 
-use super::convert::{Strength, is_pointer};
+use super::convert::{Strength, is_pointer, widens};
 use super::{Infer, Reason, SourceId, Want};
 use crate::queries::Entity;
 use sx_ir::languages::typed::{Expr, ExprId};
@@ -48,7 +48,7 @@ impl Infer<'_, '_> {
             let left = self.lean_towards(left, self.hint(want).filter(|&hint| self.types().is_float(hint)));
             return self.unless_nan(at, left, right);
         }
-        self.coalesce_with(at, left, right)
+        self.coalesce_with(at, left, right, self.hint(want))
     }
 
     /// `float ?? right`. Only a NaN differs from itself.
@@ -62,9 +62,10 @@ impl Infer<'_, '_> {
         self.after(&setup, choice)
     }
 
-    pub(super) fn coalesce_with(&mut self, at: Span, left: ExprId, right: SourceId) -> ExprId {
-        let Some((optional, payload)) = self.optional(left, "`??`") else { return self.poison(at) };
+    pub(super) fn coalesce_with(&mut self, at: Span, left: ExprId, right: SourceId, hint: Option<Type>) -> ExprId {
+        let Some((optional, payload)) = self.optional(left, "`??`") else { return self.give_up(at, [right]) };
         let otherwise = self.perhaps(|this| this.value(right, Want::Hint(payload)));
+        let (optional, payload) = self.widened_for(optional, payload, otherwise, hint);
         let stays_optional = self.ty(otherwise) == Type::NULL || self.kind(otherwise) == self.kind(optional);
         let otherwise = match self.convert(otherwise, payload, Strength::Implicit).filter(|_| !stays_optional) {
             Some(converted) => converted,
@@ -76,18 +77,57 @@ impl Infer<'_, '_> {
         self.add(at, self.ty(otherwise), Expr::Coalesce { optional, otherwise })
     }
 
+    /// The optional with a payload as wide as its fallback, as for the operands of arithmetic.
+    fn widened_for(
+        &mut self,
+        optional: ExprId,
+        payload: Type,
+        otherwise: ExprId,
+        hint: Option<Type>,
+    ) -> (ExprId, Type) {
+        let fallback = match self.ty(otherwise) {
+            ty if ty.is_literal() && self.convert(otherwise, payload, Strength::Implicit).is_none() => {
+                hint.unwrap_or(payload)
+            }
+            _ if self.variable_of(otherwise).is_some_and(|id| self.compiler.items.variables[id].may_be_literal()) => {
+                payload
+            }
+            ty => ty,
+        };
+        if payload == fallback || !widens(self.types(), payload, fallback) {
+            return (optional, payload);
+        }
+        let wider = self.types_mut().optional(fallback);
+        (self.coerce(optional, wider, Reason::None), fallback)
+    }
+
     /// `base?.…`, where `rest` is what follows the dot. A result that is optional already is not wrapped again.
+    /// If `rest` `may_change` the payload, it gets that in its place and not a copy.
     pub(super) fn optional_chain(
         &mut self,
         at: Span,
         base: SourceId,
+        may_change: bool,
         rest: impl FnOnce(&mut Self, ExprId) -> ExprId,
     ) -> ExprId {
         let base = self.value(base, Want::Any);
-        let Some((optional, payload)) = self.optional(base, "`?.`") else { return self.poison(at) };
-        let local = self.temporary(at, payload);
-        let condition = self.add(at, Type::BOOL, Expr::Present { local: Binding(local), optional });
-        let held = self.read(self.span(base), local);
+        let Some((optional, payload)) = self.optional(base, "`?.`") else {
+            let faulty = self.poison(at);
+            rest(self, faulty);
+            return faulty;
+        };
+        let (condition, held) = if may_change && self.is_place(optional) && !is_pointer(self.types(), payload) {
+            let mut setup = Vec::new();
+            let optional = self.pinned(optional, &mut setup);
+            let is_present = self.add(at, Type::BOOL, Expr::IsPresent { optional });
+            (self.after(&setup, is_present), self.narrow(optional))
+        } else {
+            let local = self.temporary(at, payload);
+            (
+                self.add(at, Type::BOOL, Expr::Present { local: Binding(local), optional }),
+                self.read(self.span(base), local),
+            )
+        };
         let then = self.perhaps(|this| rest(this, held));
         let then = self.unmarked(then);
         let then = self.settle(then, Reason::None);

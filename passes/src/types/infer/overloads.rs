@@ -102,7 +102,7 @@ impl Infer<'_, '_> {
     pub(super) fn with_impl_hint(&self, diagnostic: Diagnostic, ty: Type, role: Option<Role>) -> Diagnostic {
         match role.filter(|_| self.is_declared_type(ty) && self.types().kind(ty) != TypeKind::Protocol) {
             Some(role) => diagnostic.hint(format!(
-                "give it this operator with `impl {role} for {} {{ … }}`; `{role}` is in \"modules/ops.sx\"",
+                "give it this operator with `impl {role} for {} {{ … }}`; only the `{role}` of \"modules/ops.sx\" does that",
                 self.type_name(ty)
             )),
             None => diagnostic,

@@ -166,14 +166,27 @@ impl Infer<'_, '_> {
 
     /// The type argument `name` of each element's protocol.
     fn project_types(&mut self, node: ExprId, name: Ident) -> Option<Vec<Const>> {
-        let pack = self.pack_of(node)?;
-        let family = pack.protocol?;
+        let Some((pack, family)) = self.pack_of(node).and_then(|pack| Some((pack.clone(), pack.protocol?))) else {
+            let is_list = matches!(self.known(node)?.known(), Known::List(_));
+            let items = self.pack_items(node).filter(|items| is_list || !items.is_empty())?;
+            return items.into_iter().map(|item| self.argument_named(self.known(item)?.as_type()?, name)).collect();
+        };
         self.type_parameter(family, name)?;
         let argument = |element: &PackElement| {
             let (PackElement::Value(ty, _) | PackElement::Type(ty)) = *element;
             self.protocol_argument(ty, family, name)
         };
         pack.elements.iter().map(argument).collect()
+    }
+
+    /// The argument `name` of a parameterised protocol, or of one that `ty` implements.
+    fn argument_named(&mut self, ty: Type, name: Ident) -> Option<Const> {
+        let conformances = self.compiler.conformances(ty, None, name.span, self.env.scope).into_iter();
+        let protocols: Vec<_> = conformances.map(|id| self.compiler.items.impls.conformances[id].protocol).collect();
+        [ty].into_iter().chain(protocols).find_map(|protocol| {
+            let position = self.type_parameter(Const::of_type(protocol), name)?;
+            self.compiler.items.made_by.get(&protocol)?.1.get(position).copied()
+        })
     }
 
     /// `xs[i].T`, which is `xs.T[i]`.

@@ -40,6 +40,15 @@ pub fn malformed_specifier<'a>(segments: &'a [Segment]) -> Option<&'a str> {
     groups.find(|written| written.starts_with("{:"))
 }
 
+/// Each `{name:spec}` that is text here, but ends in a type that Python or C has, with that name.
+pub fn foreign_placeholders(format: &[u8]) -> impl Iterator<Item = (&str, &str)> {
+    let starts = (0..format.len()).filter(|&start| !format[..start].ends_with(b"{"));
+    starts.filter_map(|start| braced(&format[start..])).filter_map(|written| {
+        let (name, specifier) = written[1..written.len() - 1].split_once(':')?;
+        Specifier::parse(specifier.strip_suffix(|last| "diusgGEFn%,_".contains(last))?).map(|_| (written, name))
+    })
+}
+
 /// The `{…}` that `text` starts with, if no brace is inside it.
 fn braced(text: &[u8]) -> Option<&str> {
     let len = text.strip_prefix(b"{")?.iter().position(|byte| matches!(byte, b'{' | b'}'))? + 2;

@@ -6,7 +6,9 @@ use crate::queries::{ConformanceId, Entity, ProtocolMember};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{Code, Const, Diagnostic, Ident, Instance, Known, Part, Role, Span, Type, TypeKind};
+use sx_ir::{
+    Bytes, Code, CompareOp, Const, Definition, Diagnostic, Ident, Instance, Known, Part, Role, Span, Type, TypeKind,
+};
 
 impl Infer<'_, '_> {
     /// A protocol, or a parameterised one without its arguments, which stands for all its instances.
@@ -37,7 +39,9 @@ impl Infer<'_, '_> {
 
     pub(super) fn require_protocol(&mut self, at: Span, ty: Type, family: Const, required: Span) -> bool {
         let conforms = ty == Type::ERROR || self.compiler.protocol_of(ty, family, at, self.env.scope).is_some();
-        if !conforms {
+        if !conforms && self.has_faulty_impl(ty) {
+            self.poison(at);
+        } else if !conforms {
             self.report(self.not_implemented(at, ty, self.family_name(family)).related(required, "required here"));
         }
         conforms
@@ -186,10 +190,12 @@ impl Infer<'_, '_> {
         if !self.fits_header(at, function.name.as_str(), function.span, &header, &mut args) {
             return self.abandon(at, &args);
         }
+        let takes_self = header.params.iter().any(|param| self.is_self(param.ty));
+        let receiver = if takes_self { self.share(receiver, &mut args.setup) } else { receiver };
         let defaults = self.compiler.items.instances[method].source.as_ref().map(|source| source.code.env.clone());
         for (param, argument) in header.params.iter().zip(&mut args.items) {
             if self.is_self(param.ty) {
-                *argument = Argument::Node(self.self_argument(*argument, self.ty(receiver), param.name.span));
+                *argument = Argument::Node(self.self_argument(*argument, receiver, position, param.name.span));
             }
         }
         let nodes = self.bind_arguments(at, &header, defaults.as_ref(), &args);
@@ -200,17 +206,37 @@ impl Infer<'_, '_> {
         self.after(&args.setup, call)
     }
 
-    /// In a dynamic call, a `Self` is passed by its address.
-    fn self_argument(&mut self, argument: Argument, protocol: Type, declared: Span) -> ExprId {
-        let node = self.argument_value(argument, Want::Any);
+    /// In a dynamic call of the member at `position`, a `Self` is passed by its address. It must have the receiver's table.
+    fn self_argument(&mut self, argument: Argument, receiver: ExprId, position: usize, declared: Span) -> ExprId {
+        let (node, protocol) = (self.argument_value(argument, Want::Any), self.ty(receiver));
         let node = self.settle(node, Reason::None);
         let at = self.span(node);
         if !self.require_protocol(at, self.ty(node), Const::of_type(protocol), declared) {
             return self.poison(at);
         }
         let value = self.through_pointer(node);
-        let pointer = if self.ty(value) == protocol { self.part(at, value, 0) } else { self.address_of(at, value) };
-        self.coerce(pointer, Type::RAW_POINTER, Reason::None)
+        let erased = if self.ty(value) == protocol {
+            value
+        } else {
+            let pointer = self.address_of(at, value);
+            self.coerce(pointer, protocol, Reason::None)
+        };
+        if self.is_poison(erased) {
+            return erased;
+        }
+        let (mut steps, is_inline) = (
+            Vec::new(),
+            matches!(self.types().definition(protocol), Some(Definition::Protocol { is_inline: true, .. })),
+        );
+        let erased = self.share(erased, &mut steps);
+        let [left, right] =
+            [receiver, erased].map(|value| self.part(at, value, if is_inline { 1 + position } else { 1 }));
+        let condition = self.add(at, Type::BOOL, Expr::Compare { op: CompareOp::NotEqual, left, right });
+        let message = Bytes::new("the `Self` argument has another type than the receiver");
+        let then = self.add(at, Type::NEVER, Expr::Trap { message });
+        steps.push(self.add(at, Type::VOID, Expr::If { condition, then, otherwise: None }));
+        let pointer = self.part(at, erased, 0);
+        self.after(&steps, pointer)
     }
 
     /// Every `impl Into(target) for source`, visible or not.
@@ -241,9 +267,10 @@ impl Infer<'_, '_> {
 
     /// `xx` where no built-in conversion applies.
     pub(super) fn convert_by_into(&mut self, at: Span, node: ExprId, target: Type) -> ExprId {
-        if self.types().kind(target) == TypeKind::Protocol || self.ty(node) == Type::COMPTIME {
+        if self.ty(node) == Type::COMPTIME {
             return self.mismatch(node, target, Reason::None);
         }
+        let (written, is_protocol) = (node, self.types().kind(target) == TypeKind::Protocol);
         let node = self.settle(node, Reason::None);
         let source = self.ty(node);
         let Some(all) = self.conversions(at, source, target) else { return self.poison(at) };
@@ -251,6 +278,9 @@ impl Infer<'_, '_> {
             && let Some(converted) = self.convert_by_nearby_into(at, node, target)
         {
             return converted;
+        }
+        if all.is_empty() && is_protocol {
+            return self.mismatch(written, target, Reason::None);
         }
         let (module, impls) =
             (self.compiler.items.scopes[self.env.scope].module, &self.compiler.items.impls.conformances);

@@ -175,7 +175,9 @@ impl Infer<'_, '_> {
             self.misplaced(name.span, "this directive belongs before a top-level declaration");
         }
         // A function pointer cannot be generic, variadic or have defaults, so such a lambda is bound as a constant.
-        if let Some(lambda) = value.filter(|&value| ty.is_none() && self.needs_its_declaration(value)) {
+        if let Some(lambda) = value.filter(|&value| ty.is_none() && self.needs_its_declaration(value))
+            && !self.is_variadic_closure(lambda)
+        {
             self.declare_def(name, lambda);
             return self.nothing(at);
         }
@@ -213,8 +215,11 @@ impl Infer<'_, '_> {
             let seen_through =
                 self.variable_of(raw).and_then(|source| self.compiler.items.variables[source].seen_through);
             let literal = self.known(raw).filter(|_| is_literal).map(|literal| (literal, Type::INT_LITERAL));
+            let is_variadic = value
+                .and_then(|value| self.lambda_in(value))
+                .is_some_and(|lambda| self.env.at(lambda).params().iter().any(|param| param.is_variadic));
             let variable = &mut self.compiler.items.variables[id];
-            (variable.literal, variable.seen_through) = (literal, seen_through);
+            (variable.literal, variable.seen_through, variable.is_variadic) = (literal, seen_through, is_variadic);
         }
         declared
     }
@@ -277,8 +282,7 @@ impl Infer<'_, '_> {
         let (names, node) = (self.source_list(names), self.expr(value, Want::Any));
         self.refuse_repeats(names.iter().copied());
         if let (Some((success, _)), Some((&error, values))) = (self.types().failable(self.ty(node)), names.split_last())
-            && values.len()
-                == self.types().tuple_elements(success).map_or(usize::from(success != Type::VOID), <[Type]>::len)
+            && (values.len() == self.value_slots(success) || (values.len() == 1 && self.declares_one_slot(node)))
         {
             return self.unpack(at, values, error, node);
         }
@@ -296,6 +300,9 @@ impl Infer<'_, '_> {
         let title = match self.types().tuple_elements(ty) {
             Some(elements) if elements.len() == count => return self.elements_of(tuple, setup),
             _ if ty == Type::ERROR => return vec![tuple; count],
+            _ if let Expr::Unmarked { value } = self.form(tuple) => {
+                return vec![self.miscounted_slots(value, count); count];
+            }
             Some(elements) => format!("there are {count} targets, but {} values", elements.len()),
             None => format!("there are {count} targets, but one value, of type `{}`", self.type_name(ty)),
         };

@@ -15,12 +15,13 @@ mod widening;
 pub use dump::SetGroup;
 
 use crate::Context;
+use crate::wording::listed;
 use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sx_ir::{Code, Diagnostic, Ident, Instance, Name, Program, Span, Type};
+use sx_ir::{Code, Const, Diagnostic, Ident, Instance, Known, Name, Pattern, Program, Span, Type};
 
 /// Where tags may flow.
 #[derive(Default)]
@@ -28,6 +29,8 @@ pub struct ErrorGraph {
     /// The set of each failable function. Its signature does not say, since every bare `!` is alike there.
     own_sets: Vec<(Instance, Type)>,
     flows: IndexSet<Flow, FxBuildHasher>,
+    /// The matches that must have a case for every tag of an inferred set.
+    matches: Vec<(Type, Vec<Pattern>, Span)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -47,6 +50,10 @@ pub enum Source {
 impl ErrorGraph {
     pub fn add_function(&mut self, function: Instance, set: Type) {
         self.own_sets.push((function, set));
+    }
+
+    pub fn add_match(&mut self, set: Type, cases: Vec<Pattern>, span: Span) {
+        self.matches.push((set, cases, span));
     }
 
     pub fn add(&mut self, flow: Flow) {
@@ -76,6 +83,9 @@ struct Component {
 pub fn run(context: &mut Context, never_errors_candidates: &[(Type, Ident)]) -> ErrorSets {
     let sets = ErrorSets::converge(&context.program, &context.error_graph);
     context.diagnostics.extend(widening::check(&context.program.types, &context.error_graph, &sets));
+    context
+        .diagnostics
+        .extend(context.error_graph.matches.iter().filter_map(|(set, cases, at)| sets.gap(*set, cases, *at)));
     // A generic function needs its `!` if any of its instances does.
     let mut can_fail = IndexMap::<Ident, bool, FxBuildHasher>::default();
     for &(set, name) in never_errors_candidates {
@@ -95,12 +105,22 @@ impl ErrorSets {
         self.each_tag(set).collect()
     }
 
+    fn gap(&self, set: Type, cases: &[Pattern], at: Span) -> Option<Diagnostic> {
+        let missing = self.each_tag(set).filter(|&tag| !cases.contains(&Pattern::Value(Const::new(Known::Tag(tag)))));
+        let missing: Vec<_> = missing.map(|tag| format!(".{tag}")).collect();
+        (!missing.is_empty()).then(|| {
+            Diagnostic::new(Code::MissingCase, at, format!("this match has no case for {}", listed(&missing)))
+                .label("its value is used, so some arm must always run")
+                .hint("add an arm for each, or an `else:`")
+        })
+    }
+
     fn each_tag(&self, set: Type) -> impl Iterator<Item = Name> {
         let component = self.component_of.get(&set).map(|&index| &self.components[index]);
         component.into_iter().flat_map(|component| component.tags.ones()).map(|bit| self.tags[bit])
     }
 
-    fn converge(program: &Program, ErrorGraph { flows, own_sets }: &ErrorGraph) -> Self {
+    fn converge(program: &Program, ErrorGraph { flows, own_sets, .. }: &ErrorGraph) -> Self {
         let (mut graph, mut raised) = (DiGraphMap::<Type, (), FxBuildHasher>::default(), Vec::new());
         for &(_, set) in own_sets {
             graph.add_node(set);
