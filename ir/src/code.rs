@@ -108,6 +108,7 @@ codes! {
     W0003 DanglingAddress,
     W0004 CopiedMutex,
     W0005 ForeignSpecifier,
+    W0006 CatchLikeCall,
 
     N0001 NotEvaluated,
 }

@@ -92,7 +92,7 @@ impl Job<'_> {
             command.arg("-Wl,-rpath,@executable_path/Frameworks");
         }
         self.add_files(command);
-        if self.target.os != Os::Windows {
+        if self.target.os != Os::Windows && command.get_args().all(|flag| flag != "-lm") {
             command.arg("-lm");
         }
     }

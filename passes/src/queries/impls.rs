@@ -7,7 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 use sx_ir::languages::dotted::Expr;
 use sx_ir::languages::linked;
-use sx_ir::{Code, Const, DataId, Diagnostic, Known, ModuleId, Name, Role, Span, Table, Type, TypeKind, keys};
+use sx_ir::{
+    Code, Const, DataId, Diagnostic, Instance, Known, ModuleId, Name, Role, Span, Table, Type, TypeKind, keys,
+};
 
 keys!(ImplId, ConformanceId);
 
@@ -24,6 +26,8 @@ pub struct Impls {
     pub conformances: Table<ConformanceId, Conformance>,
     /// The types that have an impl of something that is no protocol. What they then seem to lack is not reported.
     pub faulty: FxHashSet<Type>,
+    /// The methods that cannot fail, though their protocols say that they may.
+    pub never_failing: FxHashSet<Instance>,
 }
 
 /// One type's implementation of one protocol.
@@ -184,7 +188,7 @@ impl Compiler<'_> {
         let (receiver, name) =
             (types.pointer(target), Name::new(&format!("impl {} for {}", types.name(protocol), types.name(target))));
         let scope = self.instance_scope(code.env.scope, name, span, impl_scope)?;
-        self.items.scopes[scope].owner = Some(target);
+        (self.items.scopes[scope].owner, self.items.scopes[scope].conformance) = (Some(target), Some(id));
         Some(FunctionSource { code: code.env.within(scope).at(code.node), receiver: Some(receiver), is_abstract: true })
     }
 

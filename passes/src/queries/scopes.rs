@@ -1,6 +1,6 @@
 //! What the local names of each instance stand for, and how that instance came to be.
 
-use super::Task;
+use super::{ConformanceId, Task};
 use crate::Compiler;
 use crate::wording::shortened;
 use rustc_hash::FxHashMap;
@@ -113,6 +113,8 @@ pub struct Scope {
     pub visible: Vec<Ident>,
     /// The type whose body or impl this is, which `Self` names.
     pub owner: Option<Type>,
+    /// For a protocol's default method, the impl that it is compiled for.
+    pub conformance: Option<ConformanceId>,
     /// For a default argument: the call, and its scope.
     pub caller: Option<(Span, ScopeId)>,
 }

@@ -86,6 +86,9 @@ impl Infer<'_, '_> {
                 let view = self.view(base);
                 Some(self.part(at, view, 0))
             }
+            TypeKind::Closure(_) => {
+                ["fn_ptr", "env"].iter().position(|&part| part == word).map(|part| self.part(at, base, part))
+            }
             TypeKind::Vector(len, lane) => {
                 let position =
                     ["xyzw", "rgba"].iter().find_map(|lanes| lanes.find(word).filter(|_| word.len() == 1))?;
@@ -185,7 +188,8 @@ impl Infer<'_, '_> {
         let is_field = self.types().kind(ty) == TypeKind::Struct && self.compiler.position_of(ty, name.name).is_some();
         let is_member = is_field
             || (self.types().kind(ty) == TypeKind::Protocol && self.compiler.position_of(ty, name.name).is_some());
-        let hint = is_member.then(|| format!("`{name}` needs a value of the type before the dot"));
+        let kind = if is_field { "field" } else { "member" };
+        let hint = is_member.then(|| format!("`{name}` is a {kind}, so it needs a value of the type"));
         self.report_no_member(ty, name, what, hint.into_iter().collect())
     }
 

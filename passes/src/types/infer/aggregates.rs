@@ -1,12 +1,13 @@
 //! Literals of structs, unions, enums, tuples and arrays, and the default value of every type.
 
-use super::{Infer, Reason, SourceId, Want};
+use super::{Evaluated, Infer, Reason, SourceId, Want};
 use crate::index::Receiver;
+use crate::interpreter::Purpose;
 use rustc_hash::FxHashMap;
 use sx_ir::languages::dotted::{Element, Expr as Form};
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{Code, Const, Diagnostic, Ident, Name, Span, Type, TypeKind};
+use sx_ir::{Class, Code, Const, Conversion, Diagnostic, Ident, Name, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// The type that a literal without one is to build. It converts to an optional of it, or at a call to a pointer.
@@ -262,7 +263,37 @@ impl Infer<'_, '_> {
             return self.default_value(at, field_type);
         };
         let site = default.span();
-        self.filling_in(at, site, default.env, |this| this.check(default.node, field_type, Reason::Field(declared)))
+        self.filling_in(at, site, default.env, |this| {
+            let infer = |this: &mut Self| this.check(default.node, field_type, Reason::Field(declared));
+            let node = infer(this);
+            // What it points to has to outlive the function that happens to fill it in.
+            match this
+                .borrows_from_literal(node)
+                .filter(|&borrows| borrows)
+                .map(|_| this.comptime(site, Purpose::Automatic, infer))
+            {
+                Some(Evaluated::Known(value, ty)) => this.constant(site, ty, value),
+                _ => node,
+            }
+        })
+    }
+
+    /// Whether a value points into a temporary. `None` unless it is made of constants.
+    fn borrows_from_literal(&self, node: ExprId) -> Option<bool> {
+        let mut borrows = match self.form(node) {
+            Expr::Convert { how, value } => {
+                how == Conversion::View
+                    || (how == Conversion::Box && self.types().class(self.ty(value)) == Class::Memory)
+            }
+            Expr::Constant { .. } | Expr::Record { .. } | Expr::Array { .. } | Expr::Wrap { .. } => false,
+            _ => return None,
+        }
+        .into();
+        self.draft.tree.for_each_in_expr(node, &mut |part| {
+            borrows = Option::zip(borrows, self.borrows_from_literal(part))
+                .map(|(first, second): (bool, bool)| first || second);
+        });
+        borrows
     }
 
     pub(super) fn default_value(&mut self, at: Span, ty: Type) -> ExprId {

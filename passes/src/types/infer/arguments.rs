@@ -344,6 +344,12 @@ fn mentions(env: &Env, source: SourceId, name: Name) -> bool {
 }
 
 impl Header {
+    /// Whether the arguments are as many as it takes, and have no name that it lacks.
+    pub fn suits(&self, args: &Arguments) -> bool {
+        let is_known = |(name, _): &(Ident, _)| self.params.iter().any(|param| param.name.name == name.name);
+        self.arity().admits(args.items.len() + args.named.len()) && args.named.iter().all(is_known)
+    }
+
     pub fn arity(&self) -> Arity {
         Arity::of(self.params.iter().map(|param| (param.is_variadic(), param.default.is_some())))
     }

@@ -147,6 +147,8 @@ impl Infer<'_, '_> {
             )));
         }
         if takes_self && same_params && errors_fit && types.success(had.result) == types.success(wanted.result) {
+            let never_fails = types.failable(wanted.result).is_some() && types.failable(had.result).is_none();
+            self.compiler.items.impls.never_failing.extend(never_fails.then_some(method));
             return Ok(());
         }
         let function = self.compiler.context.program.functions[method];

@@ -96,7 +96,10 @@ impl Infer<'_, '_> {
                 self.call_node(at, function, args, want)
             }
             (None, Some(Member::Field(callee))) => self.call_node(at, callee, args, want),
-            (None, Some(Member::Method(callee))) => self.call_node(at, callee, args.with_receiver(receiver), want),
+            (None, Some(Member::Method(callee))) => {
+                let args = self.as_protocol_declares(at, callee, name, args.with_receiver(receiver));
+                self.call_node(at, callee, args, want)
+            }
             (None, Some(Member::Dynamic(position, method))) => self.dispatch(at, receiver, position, method, args),
             (None, None) => {
                 self.abandon(at, &args);
@@ -137,6 +140,13 @@ impl Infer<'_, '_> {
         };
         let ty = self.types().pointee(own).unwrap_or(own);
         self.record_member(Receiver::Value(ty), name);
+        let by_protocol = self.variable_of(receiver).and_then(|id| self.compiler.items.variables[id].seen_through);
+        let promised = by_protocol
+            .and_then(|_| self.method_by_impl(at, ty, name))
+            .or_else(|| self.method_of_own_protocol(ty, name));
+        if let Some(method) = promised.filter(|_| self.types().kind(ty) != TypeKind::Protocol) {
+            return Some(Member::Method(self.entity(name.span, name, method, Want::Any)));
+        }
         if matches!(
             self.types().kind(ty),
             TypeKind::Struct | TypeKind::Union | TypeKind::Tuple { .. } | TypeKind::Protocol | TypeKind::Enum
@@ -163,10 +173,8 @@ impl Infer<'_, '_> {
         {
             return Some(Member::Dynamic(position, method));
         }
-        let by_protocol = self.variable_of(receiver).and_then(|id| self.compiler.items.variables[id].seen_through);
-        let method = by_protocol
-            .and_then(|_| self.method_by_impl(at, ty, name))
-            .or_else(|| self.nested_entity(ty, name.name))
+        let method = self
+            .nested_entity(ty, name.name)
             .or_else(|| self.method_by_impl(at, ty, name))
             .or_else(|| (own != ty).then(|| self.method_by_impl(at, own, name)).flatten())?;
         Some(Member::Method(self.entity(name.span, name, method, Want::Any)))

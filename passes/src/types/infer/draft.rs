@@ -332,6 +332,15 @@ impl Infer<'_, '_> {
         }
     }
 
+    /// Whether the node is a value that inference has only set aside, or a part of one.
+    pub(super) fn is_in_temporary(&self, node: ExprId) -> bool {
+        match (self.whole_of(node), self.form(node)) {
+            (Some(whole), _) => self.is_in_temporary(whole),
+            (None, Expr::Local { local }) => self.draft.tree.tables.locals[local].kind == LocalKind::Temporary,
+            (None, _) => false,
+        }
+    }
+
     /// Whether the node is a constant with static storage, or a part of one.
     pub(super) fn is_static(&self, node: ExprId) -> bool {
         match self.whole_of(node) {

@@ -231,7 +231,11 @@ impl Infer<'_, '_> {
                     marker: Some(at),
                 }
             }
-            _ => Attempt { node: self.expr(source, hint.map_or(Want::Any, Want::Hint)), marker: None },
+            _ => {
+                let node = self.expr(source, hint.map_or(Want::Any, Want::Hint));
+                // In a condition, `a.f() or b` is a logical `or`.
+                Attempt { node: if in_condition { node } else { self.failing_as_promised(node) }, marker: None }
+            }
         }
     }
 

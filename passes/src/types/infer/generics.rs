@@ -193,6 +193,9 @@ impl Infer<'_, '_> {
         argument: &mut Argument,
         expected: Option<(SourceId, Type)>,
     ) {
+        if let Argument::Source(source) = *argument {
+            self.learn_from_literal(unknowns, pattern, source, expected);
+        }
         if !self.is_open(unknowns, pattern) {
             return;
         }

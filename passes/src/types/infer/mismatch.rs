@@ -44,6 +44,12 @@ impl Infer<'_, '_> {
         }
         if found == Type::VOID {
             return match reason {
+                Reason::Result(_) if expected == Type::NEVER => Diagnostic::new(
+                    Code::MissingReturn,
+                    self.ending(node),
+                    "the function can end here, though it is `noreturn`",
+                )
+                .hint("end every path with `panic`, `unreachable` or a loop that is never left"),
                 Reason::Result(_) => Diagnostic::new(
                     Code::MissingReturn,
                     self.ending(node),

@@ -49,6 +49,7 @@ mod optionals;
 mod overloads;
 mod packs;
 mod placeholders;
+mod promises;
 mod protocols;
 mod recording;
 mod reflection;

@@ -141,7 +141,7 @@ impl Infer<'_, '_> {
                 let is_pack_element =
                     self.variable_of(node).is_some_and(|id| self.compiler.items.variables[id].is_pack_element);
                 let pointer_type = self.types_mut().pointer(ty);
-                let is_borrowed = self.is_place(node) && !is_pack_element;
+                let is_borrowed = self.is_place(node) && !is_pack_element && !self.is_in_temporary(node);
                 (
                     id,
                     if is_borrowed {

@@ -12,6 +12,7 @@ pub fn with_sx_way(diagnostic: &Diagnostic, name: Ident) -> Option<Diagnostic> {
         "self" | "this" => "a method declares its receiver as its first parameter: `(self: *Point)`",
         "old" | "result" => "`old(…)` and `result` have a meaning only in an `#ensure`",
         "cast" => "a cast has only its type in parentheses: `cast(s64) value`",
+        "Closure" => "a closure's type lists its parameters: `Closure(s64) -> bool`, or `Closure()`",
         "Some" => "a value converts to an optional by itself",
         "Ok" | "Err" => "a failable function ends with `return value;` or `raise error.Name;`",
         "Option" | "Optional" => "an optional type is written `?T`",

@@ -281,6 +281,8 @@ impl Infer<'_, '_> {
     pub(super) fn destructure(&mut self, at: Span, names: List<Ident>, value: SourceId) -> ExprId {
         let (names, node) = (self.source_list(names), self.expr(value, Want::Any));
         self.refuse_repeats(names.iter().copied());
+        let has_error_slot = names.len() == self.value_slots(self.ty(node)) + 1;
+        let node = if has_error_slot { self.failing_as_promised(node) } else { node };
         if let (Some((success, _)), Some((&error, values))) = (self.types().failable(self.ty(node)), names.split_last())
             && (values.len() == self.value_slots(success) || (values.len() == 1 && self.declares_one_slot(node)))
         {

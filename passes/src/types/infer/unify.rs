@@ -129,6 +129,39 @@ impl Infer<'_, '_> {
         }
     }
 
+    /// Learns what it can of a literal that has no type yet: its lengths, and else what is `expected` of the result.
+    pub(super) fn learn_from_literal(
+        &mut self,
+        unknowns: &mut Unknowns,
+        pattern: SourceId,
+        literal: SourceId,
+        expected: Option<(SourceId, Type)>,
+    ) {
+        let is_number = |&element: &SourceId| matches!(self.source(element), Form::Integer { .. } | Form::Float { .. });
+        match (unknowns.env.tree[pattern], self.source(literal)) {
+            (Form::ArrayType { len, element }, Form::ArrayLiteral { ty: None, elements }) => {
+                self.unify_all(unknowns, &[len], &[Const::int(elements.len() as u64)]);
+                if let Some(&first) = self.env.tree[elements].first() {
+                    self.learn_from_literal(unknowns, element, first, expected);
+                }
+            }
+            (Form::SliceType { element }, Form::ArrayLiteral { ty: None, elements })
+                if self.env.tree[elements].iter().all(is_number)
+                    && let Form::Local { binder } = unknowns.env.tree[element] =>
+            {
+                let ty = |number| {
+                    if let Form::Float { .. } = self.source(number) { Type::FLOAT_LITERAL } else { Type::INT_LITERAL }
+                };
+                unknowns.literals.extend(self.env.tree[elements].iter().map(|&number| (binder.0, ty(number))));
+                self.resolve_literals(unknowns, expected);
+            }
+            (Form::Local { .. }, Form::Variant { .. } | Form::StructLiteral { ty: None, .. }) => {
+                expected.into_iter().for_each(|(result, expected)| self.unify(unknowns, result, expected));
+            }
+            _ => {}
+        }
+    }
+
     fn unify_application(
         &mut self,
         unknowns: &mut Unknowns,
