@@ -132,3 +132,14 @@ pub fn partner(text: &str, open: usize) -> Option<usize> {
     }
     None
 }
+
+/// The offset of the bracket that closes the one at `open` on the same line, even after a `;`.
+pub fn partner_on_line(text: &str, open: usize) -> Option<usize> {
+    let (opener, mut depth) = (text[open..].chars().next()?, 0);
+    let mut line = tokens(text, open).take_while(|(_, token)| !matches!(*token, "\n" | "}"));
+    let closer = line.find(|(_, token)| {
+        depth += i32::from(token.starts_with(opener)) - i32::from(token.starts_with(closer_of(opener)));
+        depth == 0
+    });
+    closer.map(|(at, _)| at)
+}

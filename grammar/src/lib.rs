@@ -4,16 +4,20 @@
 //! |---|---|
 //! | `decode` | bytes to text with `\n` line ends |
 //! | `scan` | blanks comments, checks strings, braces and nesting, and cuts the text at top-level declarations |
+//! | `braces` | finds where a brace is missing, and puts it back for the grammar |
 //! | `nodes` | runs `sx.pest` on the pieces, on several threads if there are many |
 //! | `build` | turns the nodes into a `parsed::Tree`, and reports and recovers from syntax errors |
 
+mod braces;
 mod build;
 mod decode;
+mod directives;
 mod lexical;
 mod nodes;
 mod scan;
 
 pub use decode::{Decoded, decode};
+pub use directives::DIRECTIVES;
 pub use lexical::{closer_of, first_word, is_name_like, last_word, skip_space, token_at, tokens};
 pub use nodes::{Node, Nodes, Rule, is_keyword};
 

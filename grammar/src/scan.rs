@@ -3,8 +3,9 @@
 //! It blanks comments, finds the faults that would derail the grammar (an unclosed string or brace, too deep a nest),
 //! and cuts the text at top-level declarations, so that such a fault costs only the declaration that holds it.
 
+use crate::braces::{Repair, Unbalanced};
 use crate::lexical::{self, Opaque};
-use crate::{NESTING_LIMIT, REPORT_LIMIT, Reports, never_closed, too_deep};
+use crate::{NESTING_LIMIT, REPORT_LIMIT, Reports, too_deep};
 use std::ops::Range;
 use sx_ir::{Code, Diagnostic, Span};
 
@@ -38,8 +39,6 @@ pub fn scan(text: &str, reports: &mut Reports) -> Scanned {
 struct Opener {
     at: usize,
     bracket: u8,
-    /// The indentation of its line.
-    indent: usize,
 }
 
 struct Scanner<'a> {
@@ -48,14 +47,11 @@ struct Scanner<'a> {
     doubts_strings: bool,
     code: String,
     open: Vec<Opener>,
-    line_start: usize,
     indent: usize,
     /// The last byte of the last token.
     previous: u8,
     /// The unindented lines that look like declarations, each with the bracket that is open there.
     declarations: Vec<(usize, Option<usize>)>,
-    /// Each `{` whose `}` starts a line further left than its own.
-    outdented: Vec<usize>,
     damage: Vec<(usize, Damage)>,
     reports: Reports,
 }
@@ -75,11 +71,9 @@ impl<'a> Scanner<'a> {
             doubts_strings,
             code: String::with_capacity(text.len()),
             open: Vec::new(),
-            line_start: 0,
             indent: 0,
             previous: b';',
             declarations: Vec::new(),
-            outdented: Vec::new(),
             damage: Vec::new(),
             reports: Reports { base: reports.base, diagnostics: Vec::new() },
         };
@@ -127,7 +121,7 @@ impl<'a> Scanner<'a> {
                 self.copy_up_to(start - 1);
                 self.code.push(';');
             }
-            (self.line_start, self.indent) = (start, indent);
+            self.indent = indent;
         }
         start + indent
     }
@@ -140,7 +134,7 @@ impl<'a> Scanner<'a> {
         if self.open.len() == NESTING_LIMIT {
             self.damage.push((at, Damage::TooDeep));
         }
-        self.open.push(Opener { at, bracket, indent: self.indent });
+        self.open.push(Opener { at, bracket });
     }
 
     /// Parentheses and square brackets do not outlast their statement. The builder reports those left open.
@@ -150,12 +144,8 @@ impl<'a> Scanner<'a> {
 
     fn close_brace(&mut self, at: usize) {
         self.drop_parentheses();
-        match self.open.pop() {
-            Some(opener) if at == self.line_start + self.indent && self.indent < opener.indent => {
-                self.outdented.push(opener.at);
-            }
-            Some(_) => {}
-            None => self.damage.push((at, Damage::SurplusBrace)),
+        if self.open.pop().is_none() {
+            self.damage.push((at, Damage::SurplusBrace));
         }
     }
 
@@ -225,39 +215,42 @@ impl<'a> Scanner<'a> {
         let is_never_closed = |at: usize| self.open.binary_search_by_key(&at, |opener| opener.at).is_ok();
         let cuts = self.declarations.iter().filter(|(_, enclosing)| enclosing.is_none_or(is_never_closed));
         let ends: Vec<usize> = cuts.map(|&(at, _)| at).chain([self.text.len()]).collect();
+        // The first fault of each piece, and whether it is the only one.
         let mut damage = vec![None; ends.len()];
         let braces = self.open.iter().rev().filter(|opener| opener.bracket == b'{');
         for (at, kind) in self.damage.iter().copied().chain(braces.map(|brace| (brace.at, Damage::UnclosedBrace))) {
-            damage[ends.partition_point(|&end| end <= at)].get_or_insert((at, kind));
+            let first = &mut damage[ends.partition_point(|&end| end <= at)];
+            *first = Some(first.map_or((at, kind, true), |(at, kind, _)| (at, kind, false)));
         }
 
         let mut pieces: Vec<Piece> = Vec::new();
         for (end, damage) in ends.into_iter().zip(damage) {
-            if let Some((at, kind)) = damage.filter(|_| !self.reports.is_full()) {
-                self.reports.add(self.describe(kind, at, end));
+            let (start, mut is_damaged) = (pieces.last().map_or(0, |last| last.range.end), damage.is_some());
+            if let Some((at, kind, is_alone)) = damage.filter(|_| !self.reports.is_full()) {
+                let (diagnostic, repair) = self.describe(kind, at, start..end);
+                self.reports.add(diagnostic);
+                if let Some((at, brace)) = repair.filter(|_| is_alone) {
+                    self.code.replace_range(at..at + 1, brace);
+                    is_damaged = false;
+                }
             }
-            let is_damaged = damage.is_some();
             match pieces.last_mut() {
                 Some(last) if !is_damaged && !last.is_damaged && last.range.len() < PIECE_SIZE => last.range.end = end,
-                _ => pieces.push(Piece { range: pieces.last().map_or(0, |last| last.range.end)..end, is_damaged }),
+                _ => pieces.push(Piece { range: start..end, is_damaged }),
             }
         }
         (Scanned { code: self.code, pieces }, self.reports.diagnostics)
     }
 
-    fn describe(&self, damage: Damage, at: usize, piece_end: usize) -> Diagnostic {
+    fn describe(&self, damage: Damage, at: usize, piece: Range<usize>) -> (Diagnostic, Option<Repair>) {
+        let unbalanced =
+            Unbalanced { text: &self.text[piece.clone()], code: &self.code[piece.clone()], start: piece.start };
         let span = self.reports.span(at..at + 1);
         let unclosed = |what: &str| Diagnostic::new(Code::Unclosed, span, format!("this {what} is never closed"));
-        match damage {
+        let diagnostic = match damage {
             Damage::TooDeep => too_deep(span),
-            Damage::SurplusBrace => Diagnostic::new(Code::Syntax, span, "this `}` closes nothing")
-                .hint("remove it, or look above for a missing `{`"),
-            Damage::UnclosedBrace => {
-                // The brace that is left over is the outermost. Indentation tells which one lost its partner.
-                let culprit = self.outdented.iter().copied().find(|brace| (at..piece_end).contains(brace));
-                let at = culprit.unwrap_or(at);
-                never_closed(self.reports.span(at..at + 1), '{')
-            }
+            Damage::SurplusBrace => return unbalanced.surplus(at, &self.reports),
+            Damage::UnclosedBrace => return unbalanced.unclosed(at, &self.reports),
             Damage::Unclosed(Opaque::String) => unclosed("string").label("it needs a closing `\"`"),
             Damage::Unclosed(Opaque::Character) => unclosed("character literal").label("it needs a closing `'`"),
             Damage::Unclosed(Opaque::Heredoc) => {
@@ -265,7 +258,8 @@ impl<'a> Scanner<'a> {
                 unclosed("heredoc").hint(format!("end it with `{delimiter}` at the very start of a line"))
             }
             Damage::Unclosed(Opaque::Comment | Opaque::BlockComment) => no_block_comments(span),
-        }
+        };
+        (diagnostic, None)
     }
 }
 
@@ -276,7 +270,9 @@ fn no_block_comments(span: Span) -> Diagnostic {
 fn starts_declaration(line: &str) -> bool {
     let word = lexical::first_word(line);
     (lexical::is_name_like(word) && line[word.len()..].trim_start_matches(' ').starts_with(':'))
-        || ["impl ", "#import", "#private", "#run", "#test"].iter().any(|start| line.starts_with(start))
+        || ["impl ", "inline if ", "#import", "#private", "#export", "#thread_local", "#run", "#test"]
+            .iter()
+            .any(|start| line.starts_with(start))
 }
 
 /// Whether a line starts with what could be either a new statement or an operator or a suffix.

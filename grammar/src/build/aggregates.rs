@@ -86,7 +86,8 @@ impl Builder<'_> {
         };
         let salvage = |builder: &mut Self, range: Range<usize>| {
             let declaration = builder.salvage(range.clone());
-            let is_method = owner != Rule::enum_type && matches!(builder.tree[declaration], Expr::Constant { .. });
+            let is_method = !matches!(owner, Rule::enum_type | Rule::protocol)
+                && matches!(builder.tree[declaration], Expr::Constant { .. });
             is_method.then(|| builder.tree.add(builder.span(range), Member::Nested { declaration }))
         };
         self.sequence(braces.children, terminators, member, salvage).into_iter().collect()

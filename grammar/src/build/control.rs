@@ -90,6 +90,7 @@ impl Builder<'_> {
     }
 
     fn arm(&mut self, node: Node, level: Level) -> Arm {
+        self.check_default_arm(node);
         let mut children = node.children;
         let head = children.eat(Rule::patterns);
         let patterns = head.map_or(List::EMPTY, |head| self.list(head.children, Self::expression));
@@ -116,14 +117,17 @@ impl Builder<'_> {
         let is_inline = children.eat(Rule::inline).is_some();
         let head = children.required();
         let (end, captures) = (children.eat(Rule::range_end), children.eat(Rule::captures));
-        if let Some(habit) = captures.is_none().then(|| self.for_in(node.start, head.start)).flatten() {
+        if let Some(habit) = captures.is_none().then(|| self.for_in(node.start)).flatten() {
             return self.fault(habit);
         }
         let first = self.expression(head);
         let (end, bare_cursor) = match end.map(|end| end.children.first()) {
             Some(end) => match self.split_cursor(end).filter(|_| is_inline && captures.is_none()) {
                 Some((bound, cursor)) => (Some(self.operations(bound)), Some(cursor)),
-                None => (Some(self.expression(end)), None),
+                None => {
+                    self.check_range_end(end);
+                    (Some(self.expression(end)), None)
+                }
             },
             None => (None, None),
         };

@@ -41,7 +41,15 @@ impl<'a> Builder<'a> {
             Rule::missing_declaration => "a declaration",
             _ => "an expression",
         };
-        self.expected_at(node.start, wanted)
+        let start = lexical::first_word(&self.code[self.statement_start..]);
+        let hint = match (node.rule, start) {
+            (Rule::missing_branch, _) => "write `if condition { … }`, or `if condition then …` without braces",
+            (Rule::missing_block, "while" | "for") => "the body of a loop always has braces",
+            (Rule::missing_captures, _) => "the subject comes first: `for items: (item) { … }`",
+            (Rule::missing_for, _) => "a type's own methods stand in its body, beside its fields",
+            _ => return self.expected_at(node.start, wanted),
+        };
+        self.fault_with(|it| it.habit(node.start).unwrap_or_else(|| it.expectation(node.start, wanted).hint(hint)))
     }
 
     pub(super) fn expected_at(&mut self, offset: usize, wanted: &str) -> ExprId {
@@ -53,7 +61,10 @@ impl<'a> Builder<'a> {
         self.fault_with(|builder| {
             let open = node.start + usize::from(builder.text(node).starts_with('.'));
             let opener = char::from(builder.code.as_bytes()[open]);
-            if lexical::partner(builder.code, open).is_none() {
+            let has_partner = lexical::partner(builder.code, open).is_some()
+                || (builder.text_from(offset).starts_with(';')
+                    && lexical::partner_on_line(builder.code, open).is_some());
+            if !has_partner {
                 let end = lexical::back_over_space(builder.code, offset);
                 let (end, closer) = (builder.span(end..end), lexical::closer_of(opener));
                 let unclosed = never_closed(builder.span(open..open + 1), opener);

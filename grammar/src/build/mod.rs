@@ -8,11 +8,13 @@ mod habits;
 mod operators;
 mod parentheses;
 mod recovery;
+mod salvage;
 mod statements;
 
 use crate::nodes::{self, Node, Nodes, Rule};
 use crate::scan::Scanned;
 use crate::{CHAIN_LIMIT, Goal, NESTING_LIMIT, Reports, lexical, too_deep};
+use std::collections::HashSet;
 use std::ops::Range;
 use sx_ir::languages::parsed::{Expr, ExprId, Tree};
 use sx_ir::tree::{List, Lists, Scratch};
@@ -27,6 +29,7 @@ pub fn build(scanned: &Scanned, goal: Goal, reports: &mut Reports) -> Tree {
         nesting: 0,
         statement_start: 0,
         is_broken: false,
+        salvaged: HashSet::new(),
     };
     let level = if goal == Goal::File { Level::Top } else { Level::Body };
     let mut root = Vec::new();
@@ -36,7 +39,8 @@ pub fn build(scanned: &Scanned, goal: Goal, reports: &mut Reports) -> Tree {
             if let Err(at) = parsed {
                 builder.reports.add(too_deep(builder.span(at..at)));
             }
-            root.push(builder.salvage(lexical::skip_space(builder.code, piece.range.start)..piece.range.end));
+            let range = lexical::skip_space(builder.code, piece.range.start).min(piece.range.end)..piece.range.end;
+            root.push(if goal == Goal::File { builder.salvage_global(range) } else { builder.salvage(range) });
         }
     });
     builder.tree.root = builder.tree.list(&root);
@@ -61,6 +65,8 @@ struct Builder<'a> {
     statement_start: usize,
     /// Whether that statement has a fault. Only its first is reported, and it is then replaced as a whole.
     is_broken: bool,
+    /// The names that broken text at the top level has declared.
+    salvaged: HashSet<Name>,
 }
 
 impl<'a> Builder<'a> {

@@ -2,11 +2,10 @@
 
 use super::Builder;
 use crate::lexical;
-use crate::nodes::{self, Node, Nodes, Rule};
+use crate::nodes::{Node, Nodes, Rule};
 use std::ops::Range;
-use sx_ir::languages::parsed::{Expr, ExprId};
 use sx_ir::tree::Scratch;
-use sx_ir::{Code, Diagnostic, Ident, Marks};
+use sx_ir::{Code, Diagnostic};
 
 impl Builder<'_> {
     /// Builds statements or members. `salvage` supplies what stands for a broken one, given its text.
@@ -53,6 +52,8 @@ impl Builder<'_> {
                     .label(format!("add `{terminator}` here"))
                     .fix(format!("add `{terminator}`"), span, terminator),
             );
+        } else if let Some(habit) = (node.rule == Rule::variant).then(|| self.variant_habit(node.end)).flatten() {
+            self.fault(habit);
         } else {
             self.expected_at(node.end, &format!("`{terminator}`"));
         }
@@ -61,7 +62,12 @@ impl Builder<'_> {
     /// Drops the nodes into which the rest of a broken statement was parsed, and returns the end of the last.
     fn skip_debris(&self, broken: Node, nodes: &mut Nodes) -> usize {
         let (mut end, mut resume) = (broken.end, self.end_of_statement(broken));
-        let is_debris = |node: &Node, resume| node.start < resume || matches!(node.rule, Rule::stray | Rule::block);
+        let is_debris = |node: &Node, resume| {
+            // These more likely start another faulty statement, as in `#improt` or `++n`.
+            let before = || self.code[..node.start].trim_end();
+            let is_fresh = || self.text(*node).starts_with(['#', '+', '&']) && before().ends_with([';', '}']);
+            node.start < resume || node.rule == Rule::block || (node.rule == Rule::stray && !is_fresh())
+        };
         while let Some(node) = nodes.iter().next().filter(|node| is_debris(node, resume)) {
             nodes.pop();
             if node.start >= resume || node.end > resume {
@@ -83,47 +89,15 @@ impl Builder<'_> {
             match token {
                 _ if at < inside_until => {}
                 ";" | "\n" | "}" if at >= node.end => return at,
-                "(" | "[" | "{" if are_brackets_sound => match lexical::partner(self.code, at) {
-                    Some(closer) => inside_until = closer + 1,
-                    None => are_brackets_sound = false,
-                },
+                "(" | "[" | "{" if are_brackets_sound => {
+                    match lexical::partner(self.code, at).or_else(|| lexical::partner_on_line(self.code, at)) {
+                        Some(closer) => inside_until = closer + 1,
+                        None => are_brackets_sound = false,
+                    }
+                }
                 _ => {}
             }
         }
         self.code.len()
-    }
-
-    /// What stands for broken text: the names that it declares, if they can be told, with `Error` as their value.
-    pub(super) fn salvage(&mut self, range: Range<usize>) -> ExprId {
-        let value = self.error(self.span(range.clone()));
-        let (names, is_constant) = self.declared_names(range.clone());
-        let (marks, ty) = (Marks::default(), None);
-        let form = match names[..] {
-            [] => return value,
-            [name] if is_constant => Expr::Constant { marks, name, ty, value },
-            [name] => Expr::Variable { marks, name, ty, value: Some(value) },
-            _ => Expr::Destructure { names: self.tree.list(&names), value },
-        };
-        self.add(range, form)
-    }
-
-    fn declared_names(&self, range: Range<usize>) -> (Vec<Ident>, bool) {
-        if let Some(foreign) = self.foreign_declaration(range.start) {
-            return (vec![self.ident_at(foreign.name)], foreign.is_constant);
-        }
-        let mut names = Vec::new();
-        let tokens = lexical::tokens(&self.code[..range.end], range.start);
-        let mut tokens =
-            tokens.filter(|(_, token)| !token.starts_with(|first| first == '#' || lexical::is_space(first)));
-        while let Some((at, name)) = tokens.next().filter(|(_, name)| lexical::is_name_like(name)) {
-            names.push(self.ident_at(at..at + name.len()));
-            match tokens.next() {
-                Some((_, "::")) => return (names, true),
-                Some((_, ":" | ":=")) if !nodes::is_keyword(name) => return (names, false),
-                Some((_, ",")) => {}
-                _ => break,
-            }
-        }
-        (Vec::new(), false)
     }
 }

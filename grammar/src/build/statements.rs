@@ -8,7 +8,8 @@ use sx_ir::{BinaryOp, Clause, Code, Diagnostic, Ident, Marks, Name};
 
 impl Builder<'_> {
     pub(super) fn statements(&mut self, nodes: Nodes, level: Level) -> Scratch<ExprId> {
-        self.sequence(nodes, &[';'], |builder, node| builder.statement(node, level), Self::salvage)
+        let salvage = if level == Level::Top { Self::salvage_global } else { Self::salvage };
+        self.sequence(nodes, &[';'], |builder, node| builder.statement(node, level), salvage)
     }
 
     pub(super) fn block(&mut self, node: Node, level: Level) -> ExprId {
@@ -100,6 +101,12 @@ impl Builder<'_> {
                 "move this into `main :: () { … }`, or run it at compile time with `#run`",
             ),
             _ => (format!("`{token}` cannot stand outside a function"), "move it into the body of a function"),
+        };
+        let is_named = node.rule == Rule::assignment && self.text_from(node.start + token.len()).starts_with("= ");
+        let hint = if is_named {
+            "declare a constant with `name :: value;`, or a variable with `name := value;`"
+        } else {
+            hint
         };
         let misplaced = || Diagnostic::new(Code::Misplaced, span, title).hint(hint);
         self.fault_with(|builder| builder.habit(node.end).unwrap_or_else(misplaced))

@@ -2,8 +2,12 @@
 //!
 //! These look at the text around a fault, so the grammar need not know them.
 
+mod declarations;
+mod heads;
+mod site;
 mod statements;
 mod tokens;
+mod types;
 
 use super::Builder;
 use crate::lexical;
@@ -26,4 +30,15 @@ impl Builder<'_> {
         let advice = format!("write `{}`", replacement.trim());
         self.other_language(range.clone(), title, &advice).fix(advice, self.span(range), replacement)
     }
+}
+
+fn is_parenthesised(text: &str) -> bool {
+    text.starts_with('(') && lexical::partner(text, 0) == Some(text.len() - 1)
+}
+
+/// Whether a word is a primitive type, or is capitalised as the name of a type is.
+fn looks_like_type(word: &str) -> bool {
+    let is_number = word.strip_prefix(['s', 'u', 'f']).is_some_and(|width| width.parse::<u8>().is_ok());
+    let is_capitalised = word.starts_with(char::is_uppercase) && word.contains(char::is_lowercase);
+    is_number || is_capitalised || matches!(word, "bool" | "string")
 }

@@ -1,147 +1,102 @@
-//! The habits that show in how a statement starts: `let x`, `fn f`, `int n`, `switch`, `for x in xs`.
+//! The habits that show in how a statement starts: `switch`, `retrun`, a literal that reads as a block.
 
 use crate::build::Builder;
-use crate::lexical::{self, first_word, is_name_like};
-use crate::nodes::is_keyword;
-use std::ops::Range;
-use sx_ir::Diagnostic;
+use crate::lexical::{self, first_word, last_word};
+use crate::nodes::{Node, Rule, is_keyword};
+use sx_ir::{Code, Diagnostic};
 
-const VARIABLE_WORDS: &[&str] = &["let", "var", "auto", "val", "mut"];
-const FUNCTION_WORDS: &[&str] = &["fn", "func", "fun", "def", "function", "proc"];
-const TYPE_WORDS: &[&str] = &["struct", "enum", "union", "class", "protocol", "trait", "interface"];
+pub const MATCH: &str = "match with `if value == { case 1: …; else: …; }`";
 
 /// Words that start a statement elsewhere, and what sx has in their place.
 const STATEMENT_WORDS: &[(&[&str], &str)] = &[
-    (&["switch", "match"], "match with `if value == { case 1: …; else: …; }`"),
+    (&["switch", "match"], MATCH),
     (&["elif", "elsif", "elseif"], "write `else if`"),
     (&["loop", "do"], "write `while true { … }`, and leave it with `break`"),
     (&["foreach"], "write `for items: (item) { … }`"),
-    (&["import", "use", "#include"], "write `#import \"modules/std.sx\";`"),
+    (&["goto"], "label a loop, as in `outer: while …`, and leave it with `break outer;`"),
+    (&["import", "use", "#include", "#load"], "write `#import \"modules/std.sx\";`"),
+    (&["package", "mod", "namespace"], "a file is a module as it stands; `name :: #import \"file.sx\";` names one"),
+    (&["extern"], "write `name :: (n: s32) -> s32 #foreign libc;`, with `libc :: #library \"c\";`"),
+    (&["using"], "`#using Other;` gives a struct the fields of another"),
     (&["throw"], "write `raise error.Name;`"),
     (&["errdefer"], "write `onfail`"),
     (&["typedef"], "name a type with `Name :: Type;`"),
     (&["#define"], "declare a constant with `NAME :: value;`"),
     (&["#if", "#ifdef"], "write `inline if condition { … }`"),
+    (&["#scope_file", "#scope_module"], "write `#private` before each declaration that importers must not see"),
 ];
 
-/// A declaration that has words before its name, such as `let mut x` or `int main`.
-pub struct ForeignDeclaration<'a> {
-    /// The word just before the name.
-    word: &'a str,
-    pub name: Range<usize>,
-    pub is_constant: bool,
-}
-
-impl<'a> Builder<'a> {
+impl Builder<'_> {
     pub(super) fn statement_habit(&self, at: usize) -> Option<Diagnostic> {
         let start = self.statement_start;
         let first = lexical::token_at(self.code, start);
-        let next = lexical::skip_space(self.code, start + first.len());
+        let (word, next) = (start..start + first.len(), lexical::skip_space(self.code, start + first.len()));
         let rest = &self.code[next..];
         if let Some((_, hint)) = STATEMENT_WORDS.iter().find(|(words, _)| words.contains(&first))
             && !rest.starts_with([':', '=', '.', ',', '['])
         {
-            return Some(self.other_language(start..start + first.len(), format!("sx has no `{first}`"), *hint));
+            return Some(self.other_language(word, format!("sx has no `{first}`"), *hint));
         }
         if at <= next && rest.starts_with(':') && is_keyword(first) && first != "else" {
-            return Some(self.keyword_as_name(start));
+            let label = first_word(&rest[1..]);
+            let is_label = matches!(first, "break" | "continue") && !label.is_empty();
+            let bare = || self.respell(next..next + 1 + label.len(), "a jump names its loop without a `:`", label);
+            return Some(if is_label { bare() } else { self.keyword_as_name(start) });
         }
-        let second = first_word(rest);
-        if at == next && looks_like_type(second) && first.starts_with(char::is_lowercase) && !is_declarator(first) {
-            let title = "a `:` stands between a name and its type";
-            return Some(self.respell(start..next + second.len(), title, &format!("{first}: {second}")));
+        if let Some(keyword) =
+            misspelt_keyword(first).filter(|_| word.end < next && (at == next || rest.starts_with('(')))
+        {
+            let (span, title) = (self.span(word), format!("`{first}` is not a keyword"));
+            return Some(Diagnostic::new(Code::Syntax, span, title).fix(
+                format!("did you mean `{keyword}`?"),
+                span,
+                keyword,
+            ));
         }
-        let declaration = self.foreign_declaration(start).map(|declaration| self.redeclare(declaration));
-        declaration.or_else(|| self.c_style_loop()).or_else(|| self.for_in(start, at))
+        self.literal_as_block(at).or_else(|| self.declaration_habit()).or_else(|| self.head_habit(at))
     }
 
-    pub fn foreign_declaration(&self, start: usize) -> Option<ForeignDeclaration<'a>> {
-        let tokens = lexical::tokens(self.code, start).filter(|&(_, token)| token != " ");
-        let words: Vec<_> = tokens.take_while(|(_, token)| is_name_like(token)).take(5).collect();
-        let [.., (_, word), (at, name)] = words[..] else { return None };
-        let is_sx = |word| !TYPE_WORDS.contains(&word) && (is_keyword(word) || word == "impl");
-        if is_keyword(name) || words.iter().any(|&(_, word)| is_sx(word)) {
-            return None;
-        }
-        let next = lexical::skip_space(self.code, at + name.len());
-        let is_c_like = match lexical::token_at(self.code, next) {
-            "=" | ";" | "[" | "," => !looks_like_type(name),
-            "(" => lexical::partner(self.code, next).is_some_and(|close| self.text_from(close + 1).starts_with('{')),
-            _ => false,
-        };
-        let is_constant = word == "const" || self.code[next..].starts_with(['(', '{', '<']);
-        (is_declarator(word) || is_c_like).then_some(ForeignDeclaration {
-            word,
-            name: at..at + name.len(),
-            is_constant,
+    /// `{1, 2}` and `{ .x = 1, .y = 2 }` read as a block with one odd statement.
+    fn literal_as_block(&self, at: usize) -> Option<Diagnostic> {
+        let before = self.code[..self.statement_start].trim_end().strip_suffix('{')?;
+        let (brace, owner) = (before.len(), before.trim_end());
+        let is_value = owner.ends_with(['=', '(', ',']) || last_word(owner) == "return";
+        let is_typed = before.ends_with(|last| lexical::is_letter(last) || last == ')');
+        let inside = &self.code[brace..lexical::partner(self.code, brace)?];
+        let is_list = self.code[at..].starts_with(['}', '=', ',']) && inside.contains(',') && !inside.contains(';');
+        ((is_value || is_typed) && is_list).then(|| {
+            self.respell(brace..brace + 1, "a literal has a `.` before its brace", ".{").hint("an array is `.[1, 2]`")
         })
     }
 
-    fn redeclare(&self, ForeignDeclaration { word, name: range, .. }: ForeignDeclaration) -> Diagnostic {
-        let (name, next) = (&self.code[range.clone()], lexical::skip_space(self.code, range.end));
-        let (head, after) = (self.statement_start..range.end, &self.code[next..]);
-        let title = format!("a declaration starts with its name, not with `{}`", first_word(&self.code[head.start..]));
-        let function = format!("a function is `{name} :: (a: s64) -> s64 {{ … }}`");
-        match word {
-            _ if FUNCTION_WORDS.contains(&word) => self.respell(head, title, &format!("{name} :: ")).hint(function),
-            "class" => self.respell(head, title, &format!("{name} :: struct")),
-            "trait" | "interface" => self.respell(head, title, &format!("{name} :: protocol")),
-            _ if TYPE_WORDS.contains(&word) => self.respell(head, title, &format!("{name} :: {word}")),
-            "const" if after.starts_with('=') => self.respell(head.start..next + 1, title, &format!("{name} ::")),
-            "const" => self.other_language(head, title, format!("write `{name} : Type : value;`")),
-            _ if after.starts_with('(') => self.other_language(head, title, function),
-            _ if !VARIABLE_WORDS.contains(&word) => self.other_language(
-                head,
-                title,
-                format!("write `{name} : Type`, or `{name} := value` to infer the type"),
-            ),
-            _ if after.starts_with('=') => self.respell(head.start..next + 1, title, &format!("{name} :=")),
-            _ => self.respell(head, title, name),
+    /// A `default:` that is lined up with the `case`s reads as a declaration in the last of them.
+    pub fn check_default_arm(&mut self, arm: Node) {
+        let margin = |node: Node| self.code[..node.start].trim_end_matches([' ', '\t']).len();
+        let indent = |node: Node| self.code[..margin(node)].ends_with('\n').then(|| node.start - margin(node));
+        let is_default = |node: &Node| {
+            node.rule == Rule::declaration
+                && self.text(*node).strip_prefix("default:").is_some_and(|rest| !rest.starts_with([':', '=']))
+                && indent(*node).is_some_and(|own| Some(own) == indent(arm))
+        };
+        if let Some(node) = arm.children.iter().find(is_default) {
+            let word = node.start..node.start + first_word(self.text(node)).len();
+            self.fault(self.respell(word, "the arm that takes the rest is `else:`", "else"));
         }
-    }
-
-    /// What stands on the line between a `for` at `start` and its `{`.
-    fn loop_head(&self, start: usize) -> Option<Range<usize>> {
-        let from = (first_word(&self.code[start..]) == "for").then(|| lexical::skip_space(self.code, start + 3))?;
-        let mut line = lexical::tokens(self.code, from).take_while(|&(_, token)| token != "\n");
-        let (brace, _) = line.find(|&(at, token)| token == "{" && !self.code[..at].ends_with('.'))?;
-        Some(from..lexical::back_over_space(self.code, brace).max(from))
-    }
-
-    pub fn c_style_loop_head(&self, start: usize) -> Option<Range<usize>> {
-        self.loop_head(start).filter(|head| self.code[head.clone()].matches(';').count() == 2)
-    }
-
-    pub fn c_style_loop(&self) -> Option<Diagnostic> {
-        let head = self.c_style_loop_head(self.statement_start)?;
-        Some(self.other_language(
-            head,
-            "sx has no three-part `for`",
-            "count with `for 0..n: (i) { … }`, or use `while`",
-        ))
-    }
-
-    pub fn for_in(&self, start: usize, at: usize) -> Option<Diagnostic> {
-        let range = self.loop_head(start).filter(|head| at <= lexical::skip_space(self.code, head.end))?;
-        let head = &self.code[range.clone()];
-        let bare = head.strip_prefix('(').and_then(|head| head.strip_suffix(')')).unwrap_or(head);
-        let (names, subject) = bare.split_once(" in ")?;
-        let is_word = |text: &str| text.trim_matches(['(', ')', ' ', '&', '*']).chars().all(lexical::is_letter);
-        if !names.split(',').all(is_word) {
-            return None;
-        }
-        let replacement = format!("{subject}: ({})", names.trim_matches(['(', ')']));
-        Some(self.respell(range, "a `for` names its element after the subject", &replacement))
     }
 }
 
-fn is_declarator(word: &str) -> bool {
-    word == "const" || [VARIABLE_WORDS, FUNCTION_WORDS, TYPE_WORDS].iter().any(|words| words.contains(&word))
+/// Whether a statement that starts with this word is taken for one of another language, or for a slip.
+pub fn is_meant_as_keyword(word: &str) -> bool {
+    misspelt_keyword(word).is_some() || STATEMENT_WORDS.iter().any(|(words, _)| words.contains(&word))
 }
 
-/// Whether a word is a primitive type, or is capitalised as the name of a type is.
-fn looks_like_type(word: &str) -> bool {
-    let is_number = word.strip_prefix(['s', 'u', 'f']).is_some_and(|width| width.parse::<u8>().is_ok());
-    let is_capitalised = word.starts_with(char::is_uppercase) && word.contains(char::is_lowercase);
-    is_number || is_capitalised || matches!(word, "bool" | "string")
+fn misspelt_keyword(word: &str) -> Option<&'static str> {
+    // Too many names are one letter away from a short keyword.
+    match word {
+        "fi" => Some("if"),
+        "fro" | "ofr" => Some("for"),
+        _ => ["return", "while", "else", "defer", "raise", "onfail", "inline"]
+            .into_iter()
+            .find(|keyword| strsim::osa_distance(word, keyword) == 1),
+    }
 }

@@ -1,81 +1,15 @@
 //! The habits that show in a few tokens: `&x`, `x++`, `p->f`, `Point{…}`, `catch (e)`, curly quotes.
 
+use super::site::Site;
+use super::statements::MATCH;
+use super::types::{ELEMENTS_HINT, ELEMENTS_LAST};
+use crate::DIRECTIVES;
 use crate::build::Builder;
 use crate::lexical::{self, first_word, is_name_like, last_word};
-use crate::nodes::{Node, Rule, is_keyword};
+use crate::nodes::{Node, Rule};
 use sx_ir::{Code, Diagnostic};
 
-/// The token at a fault, and what surrounds it.
-struct Site<'a> {
-    at: usize,
-    token: &'a str,
-    /// The statement so far, without the space before the token.
-    before: &'a str,
-    gap: &'a str,
-    after: &'a str,
-}
-
-impl Site<'_> {
-    fn touches(&self, previous: &str) -> bool {
-        self.gap.is_empty() && self.before.ends_with(previous)
-    }
-
-    fn follows_value(&self) -> bool {
-        let word = last_word(self.before);
-        self.before.ends_with([')', ']']) || !(word.is_empty() || is_keyword(word))
-    }
-
-    fn follows_name(&self) -> bool {
-        is_name_like(last_word(self.before)) && self.follows_value() && !self.gap.contains('\n')
-    }
-
-    fn touches_value(&self) -> bool {
-        self.gap.is_empty() && self.follows_value()
-    }
-
-    fn wants_type(&self) -> bool {
-        self.before.ends_with("->") || (self.before.ends_with(':') && !self.before.ends_with("::"))
-    }
-
-    /// After `name :: (…)`.
-    fn ends_parameters(&self) -> bool {
-        let definition = self.before[first_word(self.before).len()..].trim_start().strip_prefix("::");
-        definition.is_some_and(|text| is_parenthesised(text.trim_start())) && !self.gap.contains('\n')
-    }
-
-    /// After `= (name)`, and before an operand.
-    fn follows_cast(&self) -> bool {
-        let inside = self.before.strip_suffix(')').unwrap_or_default();
-        let outside = inside[..inside.len() - last_word(inside).len()].strip_suffix('(').map(str::trim_end);
-        let is_operand = self.token.starts_with(lexical::is_letter) && !is_keyword(self.token);
-        is_operand && !self.gap.contains('\n') && outside.is_some_and(|it| it.ends_with(['=', '(', ',']))
-    }
-
-    /// Whether it is before the body of a statement that starts with one of these words.
-    fn is_in_head(&self, keywords: &[&str]) -> bool {
-        keywords.contains(&first_word(self.before)) && !self.before.contains(['{', ';'])
-    }
-}
-
-fn is_parenthesised(text: &str) -> bool {
-    text.starts_with('(') && lexical::partner(text, 0) == Some(text.len() - 1)
-}
-
-/// `name(…)`, as C starts a function.
-fn is_function_heading(text: &str) -> bool {
-    let name = first_word(text);
-    is_name_like(name) && !is_keyword(name) && is_parenthesised(&text[name.len()..])
-}
-
-impl<'a> Builder<'a> {
-    fn site(&self, offset: usize) -> Site<'a> {
-        let at = lexical::skip_space(self.code, offset);
-        let end = lexical::back_over_space(self.code, at).max(self.statement_start);
-        let token = lexical::token_at(self.code, at);
-        let (before, gap) = (&self.code[self.statement_start..end], &self.code[end..at]);
-        Site { at, token, before, gap, after: &self.code[at + token.len()..] }
-    }
-
+impl Builder<'_> {
     pub(super) fn character_habit(&self, at: usize) -> Option<Diagnostic> {
         let line = &self.code[at..lexical::line_end(self.code, at)];
         let first = line.chars().next().filter(|first| !first.is_ascii())?;
@@ -101,32 +35,53 @@ impl<'a> Builder<'a> {
 
     pub(super) fn token_habit(&self, at: usize) -> Option<Diagnostic> {
         let site = self.site(at);
-        self.respelled_token(&site).or_else(|| self.foreign_token(&site)).or_else(|| self.slip(&site))
+        let habits = [Self::directive_slip, Self::type_habit, Self::respelled_token, Self::foreign_token, Self::slip];
+        habits.iter().find_map(|habit| habit(self, &site))
     }
 
     /// What sx has under another spelling.
     fn respelled_token(&self, site: &Site) -> Option<Diagnostic> {
         let Site { at, token, before, after, .. } = *site;
-        let (here, end) = (at..at + token.len(), at - site.gap.len());
+        let (here, end) = (site.here(), site.end());
         let (last, next) = (last_word(before), first_word(after));
+        let stands_alone = |rest: &str| {
+            rest.trim_start().starts_with([';', '}']) && !before.contains('=') && first_word(before) != "return"
+        };
+        let has_decrement = before.ends_with("--") && !before.ends_with("---");
         Some(match token {
-            "+" if site.touches("+") => self.respell(at - 1..at + 1, "sx has no `++`", " += 1"),
-            _ if before.ends_with("--") && !before.ends_with("---") => {
-                self.respell(end - 2..end, "sx has no `--`", " -= 1")
-            }
-            "&" if site.wants_type() => self.respell(here, "a pointer type starts with `*`", "*"),
-            "&" if !site.follows_value() => self.respell(here, "an address is taken with `@`", "@"),
-            "->" if site.touches_value() && is_name_like(next) => {
+            "+" if site.touches("+") => self.step(at - 1..at + 1, stands_alone(after)),
+            "+" if after.starts_with('+') => self.step(at..at + 2, false),
+            _ if has_decrement => self.step(end - 2..end, stands_alone(&self.code[at..])),
+            "&" if !site.follows_value() => self.respell(site.with_mut(), "an address is taken with `@`", "@"),
+            "->" if (site.touches_value() || (site.follows_name() && !site.follows_type("")))
+                && is_name_like(after.trim_start()) =>
+            {
                 self.respell(here, "a field is reached with `.`, through a pointer too", ".")
             }
             "=" if site.touches("==") => self.respell(at - 2..at + 1, "sx has no `===`", "=="),
             "=" if site.touches("!=") => self.respell(at - 2..at + 1, "sx has no `!==`", "!="),
+            "=" if after.starts_with('<') => self.respell(at..at + 2, "sx has no `=<`", "<="),
+            "=>" if site.is_in_head(&["if", "while"]) => self.respell(here, "`=>` does not compare", ">="),
+            "=" if site.touches(":") && before[..before.len() - 1].contains(':') => {
+                self.respell(at - 1..at + 1, "after a type, a variable gets its value with `=`", "=")
+            }
             "=" if site.is_in_head(&["if", "while"]) => {
                 self.respell(here, "`=` assigns, but a condition compares", "==")
             }
             "(" | "|" if last == "catch" && is_name_like(next) && after[next.len()..].starts_with([')', '|']) => {
                 let padding = if site.gap.is_empty() { " " } else { "" };
                 self.respell(at..at + next.len() + 2, "`catch` takes a bare name", &format!("{padding}{next}"))
+            }
+            "{" if matches!(last, "trait" | "interface") => {
+                self.respell(end - last.len()..end, format!("sx has no `{last}`"), "protocol")
+            }
+            "{" if site.follows_name() && before[..before.len() - last.len()].ends_with(']') => self.other_language(
+                here,
+                "an array literal is its element type, `.` and brackets",
+                format!("write `{last}.[1, 2]`"),
+            ),
+            "{" if site.touches(")") && before.contains('=') && !site.is_in_head(&["for", "inline", "if", "while"]) => {
+                self.respell(here, "a struct literal has a `.` before its brace", ".{")
             }
             "{" if site.follows_name() && !before.contains("->") && !site.is_in_head(&["for", "inline", "impl"]) => {
                 let title = "a struct literal has a `.` before its brace";
@@ -135,15 +90,20 @@ impl<'a> Builder<'a> {
             "::" if site.touches_value() && is_name_like(next) => {
                 self.respell(here, "a member is reached with `.`", ".")
             }
-            ":" if site.ends_parameters() => self.respell(here, "a `->` stands before the type of the result", " ->"),
-            _ if site.ends_parameters() && is_name_like(token) && after.trim_start_matches(' ').starts_with('{') => {
-                self.respell(here, "a `->` stands before the type of the result", &format!("-> {token}"))
+            _ if site.follows_name() && matches!(last, "match" | "switch") => {
+                self.other_language(end - last.len()..end, format!("sx has no `{last}`"), MATCH)
+            }
+            "orelse" => self.respell(here, "sx has no `orelse`", "??"),
+            _ if last == "ifx" => self.respell(end - last.len()..end, "sx has no `ifx`", "if"),
+            "." if after.starts_with('?') => self.respell(at..at + 2, "an optional is unwrapped with `!`", "!"),
+            ">" if site.touches("<") && !before.ends_with("<<") => self.respell(at - 1..at + 1, "sx has no `<>`", "!="),
+            "<" | "." if site.touches("..") => self.respell(at - 2..at + 1, "a range is written with `..`", ".."),
+            "=>" if site.follows_name()
+                && before[..before.len() - last.len()].trim_end().ends_with(['=', '(', ',']) =>
+            {
+                self.respell(end - last.len()..end, "a lambda has its parameters in parentheses", &format!("({last})"))
             }
             _ if last == "not" && site.gap == " " => self.respell(end - last.len()..at, "sx has no `not`", "!"),
-            "{" if is_function_heading(before) => {
-                let (start, name) = (end - before.len(), first_word(before));
-                self.respell(start..start + name.len(), "a function is declared with `::`", &format!("{name} :: "))
-            }
             "." if next.starts_with(|first: char| first.is_ascii_digit()) => {
                 self.respell(at..at + 1 + next.len(), "a number starts with a digit", &format!("0.{next}"))
             }
@@ -151,17 +111,28 @@ impl<'a> Builder<'a> {
         })
     }
 
+    /// `++` or `--`. It has a direct spelling only after a place, in a statement of its own.
+    fn step(&self, range: std::ops::Range<usize>, stands_alone: bool) -> Diagnostic {
+        let operator = &self.code[range.clone()];
+        let (title, update) = (format!("sx has no `{operator}`"), format!(" {}= 1", &operator[..1]));
+        if stands_alone {
+            return self.respell(range, title, &update);
+        }
+        self.other_language(range, title, format!("write `name{update};` as a statement of its own"))
+    }
+
     /// What sx does in another way.
     fn foreign_token(&self, site: &Site) -> Option<Diagnostic> {
         let (title, hint) = match site.token {
-            "+" if site.after.starts_with('+') => ("sx has no `++`", "write `name += 1;`"),
+            _ if site.in_call_of(&["switch"]) => ("sx has no `switch`", MATCH),
+            "`" => ("backticks do not delimit a string", "write `\"text\"`, or `#string END` for several lines"),
+            "#" if site.after.starts_with('[') => ("sx has no attributes", "remove this line"),
             "=" if site.touches("..") => ("a range never includes its end", "write `first..last + 1`"),
             "?" if site.touches_value() => {
                 ("sx has no `?` suffix", "pass an error on with `try f()`; unwrap an optional with `x!` or `x ?? y`")
             }
             "?" if site.follows_value() => ("sx has no `?:` operator", "write `if condition then a else b`"),
             "as" if site.follows_value() => ("sx has no `as`", "convert with `cast(Type) value` or `xx value`"),
-            "<" if site.touches_value() => ("type arguments go in parentheses", "write `List(s64)`"),
             _ if last_word(site.before) == "new" && is_name_like(site.token) => {
                 ("sx has no `new`", "a value is `Point.{ … }`; `context.allocator.alloc(Point)` allocates one")
             }
@@ -173,15 +144,6 @@ impl<'a> Builder<'a> {
             }
             _ if site.follows_cast() => {
                 ("a type in parentheses does not convert", "write `cast(Type) value` or `xx value`")
-            }
-            ";" | "=" | "," | ")"
-                if site.before.ends_with(']')
-                    && site
-                        .before
-                        .rsplit_once('[')
-                        .is_some_and(|(start, _)| start.trim_end().ends_with([':', '>'])) =>
-            {
-                ("the type of the elements follows the brackets", "a slice is `[]s64`, and an array `[4]s64`")
             }
             "#" => ("`#` starts only a directive", "a comment starts with `//`"),
             _ => return None,
@@ -202,25 +164,54 @@ impl<'a> Builder<'a> {
                 ("a digit must follow the point", "write `1.0` rather than `1.`")
             }
             "." => ("expected a name after this `.`", "a field, a variant or a method follows a `.`"),
+            ")" if site.closes_nothing("(") => {
+                ("this `)` closes nothing", "remove it, or look before it for a missing `(`")
+            }
+            "]" if site.closes_nothing("[") => {
+                ("this `]` closes nothing", "remove it, or look before it for a missing `[`")
+            }
             "else" if site.before.is_empty() => {
                 ("this `else` has no `if`", "no `;` stands between a branch and its `else`")
             }
             "case" if site.before.is_empty() => ("`case` belongs in a match", "a match is `if value == { case …: … }`"),
-            "#tail" => ("`#tail` must follow `return`", "write `return #tail f(x);`"),
-            "#noescape" => ("`#noescape` must stand before a parameter", "write `#noescape name: Closure(…)`"),
-            "#packed" => ("`#packed` must follow `struct`", "write `Name :: struct #packed { … }`"),
-            "#string" => {
-                ("`#string` needs a delimiter", "write `#string END`, the text, and `END` at the start of a line")
-            }
             _ => return None,
         };
         Some(Diagnostic::new(Code::Syntax, self.token(site.at).0, title).hint(hint))
     }
 
+    /// A directive that does not exist, or not in this place.
+    fn directive_slip(&self, site: &Site) -> Option<Diagnostic> {
+        let (word, span) = (site.token, self.span(site.here()));
+        if !word.strip_prefix('#').is_some_and(is_name_like) || word.contains('\n') {
+            return None;
+        }
+        let (distance, name, meaning) =
+            DIRECTIVES.into_iter().map(|(name, meaning)| (strsim::osa_distance(word, name), name, meaning)).min()?;
+        if distance > 0 {
+            let diagnostic = Diagnostic::new(Code::Syntax, span, format!("there is no directive `{word}`"));
+            let is_close = distance <= word.len() / 4;
+            return Some(if is_close {
+                diagnostic.fix(format!("did you mean `{name}`?"), span, name)
+            } else {
+                diagnostic
+            });
+        }
+        let title = match word {
+            "#string" => "`#string` needs a delimiter".into(),
+            "#tail" => "`#tail` must follow `return`".into(),
+            "#noescape" => "`#noescape` must stand before a parameter".into(),
+            "#packed" => "`#packed` must follow `struct`".into(),
+            // The fault is that of the line before, which stops short.
+            _ if site.gap.contains('\n') && !site.before.is_empty() => return None,
+            _ => format!("`{word}` cannot stand here"),
+        };
+        Some(Diagnostic::new(Code::Syntax, span, title).hint(meaning))
+    }
+
     /// The habits of a list in brackets that stops making sense at `offset`.
     pub fn list_habit(&self, list: Node, offset: usize) -> Option<Diagnostic> {
         let site = self.site(offset);
-        let here = site.at..site.at + site.token.len();
+        let here = site.here();
         let is_defined = || self.code[..list.start].trim_end().ends_with("::");
         let is_bare_name = || list.children.iter().any(|item| self.text(item) == last_word(site.before));
         Some(match (list.rule, site.token) {
@@ -233,12 +224,44 @@ impl<'a> Builder<'a> {
                 let (name, end) = (last_word(site.before), site.at - site.gap.len());
                 self.respell(end - name.len() - 1..end, "a struct literal names a field without a `.`", name)
             }
+            (Rule::call, ":") if site.follows_name() && is_bare_name() && self.habit(offset).is_none() => {
+                self.respell(here, "an argument is named with `=`", " =")
+            }
+            (Rule::array, ";") if self.site(list.start).wants_type() => {
+                self.other_language(here, ELEMENTS_LAST, ELEMENTS_HINT)
+            }
+            (Rule::array, ";") => {
+                self.other_language(here, "sx has no `[value; count]`", "`name : [4]s64;` starts as zeros")
+            }
+            (Rule::call | Rule::parens | Rule::array_literal | Rule::struct_literal, ";") => {
+                self.c_style_loop().unwrap_or_else(|| self.respell(here, "a `,` separates the items of a list", ","))
+            }
             (Rule::index, ":") => self.respell(here, "a subslice is written with `..`", ".."),
-            (Rule::parens, word) if is_name_like(word) && site.follows_name() && is_defined() && is_bare_name() => {
+            (Rule::parens, word)
+                if is_name_like(word)
+                    && site.follows_name()
+                    && is_defined()
+                    && is_bare_name()
+                    && self.type_habit(&site).is_none() =>
+            {
                 self.other_language(here, "a `:` stands between a parameter and its type", "write `name: Type`")
             }
             _ => return None,
         })
+    }
+
+    /// `red = 1` and `circle(f32)` in an enum.
+    pub fn variant_habit(&self, offset: usize) -> Option<Diagnostic> {
+        let site = self.site(offset);
+        match site.token {
+            "=" => Some(self.respell(site.here(), "a variant gets its value with `::`", "::")),
+            "(" | "{" => {
+                let hint =
+                    format!("write `{}: Type`, with a tuple or a struct for several values", first_word(site.before));
+                Some(self.other_language(site.here(), "a `:` stands between a variant and its payload", hint))
+            }
+            _ => None,
+        }
     }
 
     /// `[1, 2]` reads as an array type that lacks its `]` or its element type.
@@ -270,12 +293,19 @@ impl<'a> Builder<'a> {
         self.reports.add(self.respell(operator.range(), title, &format!("{before}{word}{after}")));
     }
 
-    /// `--x;` and `*p = v;` parse, but not as their writer meant them.
+    /// `--x;`, `*p = v;` and `char *s = v;` parse, but not as their writer meant them.
     pub fn check_prefixes(&mut self, first: Node, is_assigned: bool) {
         let text = self.text(first);
-        let after = |prefix| text.strip_prefix(prefix).filter(|&name| is_name_like(name) && first_word(name) == name);
-        if let Some(name) = after("*").filter(|_| is_assigned) {
-            self.fault(self.respell(first.range(), "a pointer is dereferenced with `.*`", &format!("{name}.*")));
+        let is_name = |name: &&str| is_name_like(name) && first_word(name) == *name;
+        let after = |prefix| text.strip_prefix(prefix).filter(is_name);
+        let is_product =
+            || text.split_once('*').is_some_and(|(ty, name)| is_name(&ty.trim_end()) && is_name(&name.trim_start()));
+        if let Some(path) =
+            text.strip_prefix('*').filter(|path| is_assigned && path.split('.').all(|name| is_name(&name)))
+        {
+            self.fault(self.respell(first.range(), "a pointer is dereferenced with `.*`", &format!("{path}.*")));
+        } else if let Some(habit) = (is_assigned && is_product()).then(|| self.declaration_habit()).flatten() {
+            self.fault(habit);
         } else if let Some(name) = after("--") {
             self.fault(self.respell(first.range(), "sx has no `--`", &format!("{name} -= 1")));
         }
