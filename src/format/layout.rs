@@ -85,6 +85,7 @@ impl Page<'_> {
         let is_long_body = |brace: &Token| is_body(brace.pair.rule) && brace.pair.spans_lines;
         match (previous.text, token.text) {
             (_, "") => true,
+            _ if is_label_end(previous) => false,
             ("{", "}") | (_, ";" | ",") => false,
             ("{", _) if is_long_body(previous) => true,
             (_, "}") if is_long_body(token) => true,
@@ -100,6 +101,7 @@ impl Page<'_> {
         match token.text {
             _ if closes(token) => self.bracket.outside,
             _ if starts_item => self.bracket.inside + usize::from(token.starts_item_of == Some(Rule::arm)),
+            _ if previous.is_some_and(is_label_end) => self.level,
             "{" if has_heading(token) => self.levels[token.pair.parent_start],
             "else" if token.pair.rule == Rule::if_statement || is_after_brace => self.levels[token.pair.start],
             // After a `}`, only a line that is indented further continues the statement.
@@ -115,6 +117,10 @@ impl Page<'_> {
         self.text.extend(std::iter::repeat_n(STEP, indent));
         (self.line, self.level) = (indent, indent);
     }
+}
+
+fn is_label_end(token: &Token) -> bool {
+    token.pair.rule == Rule::label && token.text == ":"
 }
 
 fn opens(token: &Token) -> bool {

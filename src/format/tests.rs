@@ -79,6 +79,11 @@ fn the_style() {
 }
 
 #[test]
+fn the_style_of_the_extensions() {
+    insta::assert_snapshot!(formatted(include_str!("extensions.sx")));
+}
+
+#[test]
 fn what_surrounds_the_code_is_kept() {
     assert_eq!(formatted(""), "");
     assert_eq!(formatted("\n\n// only this  "), "// only this\n");
