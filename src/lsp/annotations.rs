@@ -11,7 +11,7 @@ use sx_ir::Type;
 use sx_passes::index::{Declaration, Kind};
 
 /// A name of no kind is that of a built-in type, or another name for a type.
-const TOKEN_TYPES: [(Option<Kind>, SemanticTokenType); 11] = [
+const TOKEN_TYPES: [(Option<Kind>, SemanticTokenType); 12] = [
     (None, SemanticTokenType::TYPE),
     (Some(Kind::Namespace), SemanticTokenType::NAMESPACE),
     (Some(Kind::Struct), SemanticTokenType::STRUCT),
@@ -23,6 +23,7 @@ const TOKEN_TYPES: [(Option<Kind>, SemanticTokenType); 11] = [
     (Some(Kind::TypeParameter), SemanticTokenType::TYPE_PARAMETER),
     (Some(Kind::Field), SemanticTokenType::PROPERTY),
     (Some(Kind::Variant), SemanticTokenType::ENUM_MEMBER),
+    (Some(Kind::Label), SemanticTokenType::new("label")),
 ];
 
 const DECLARATION: u32 = 1;

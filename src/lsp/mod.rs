@@ -5,6 +5,7 @@
 
 mod analysis;
 mod annotations;
+mod calls;
 mod completion;
 mod describe;
 mod diagnostics;
@@ -12,6 +13,7 @@ mod files;
 mod navigation;
 mod rename;
 mod text;
+mod unfinished;
 mod workspace;
 
 use crate::Stop;
@@ -114,7 +116,7 @@ fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Result<Valu
         DocumentSymbolRequest => navigation::outline,
         WorkspaceSymbolRequest => navigation::search,
         Completion => completion::complete,
-        SignatureHelpRequest => completion::signature,
+        SignatureHelpRequest => calls::signature,
         InlayHintRequest => annotations::inlay_types,
         SemanticTokensFullRequest => annotations::semantic_tokens,
         CodeActionRequest => diagnostics::quick_fixes,
@@ -149,8 +151,8 @@ fn initialize(params: &Value) -> Value {
             "documentSymbolProvider": true,
             "workspaceSymbolProvider": true,
             "renameProvider": { "prepareProvider": true },
-            "completionProvider": { "triggerCharacters": ["."] },
-            "signatureHelpProvider": { "triggerCharacters": ["(", ","] },
+            "completionProvider": { "triggerCharacters": [".", "#"] },
+            "signatureHelpProvider": { "triggerCharacters": ["(", ","], "retriggerCharacters": ["="] },
             "inlayHintProvider": true,
             "semanticTokensProvider": { "legend": annotations::legend(), "full": true },
             "codeActionProvider": { "codeActionKinds": [lsp_types::CodeActionKind::QUICKFIX] },

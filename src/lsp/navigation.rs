@@ -1,6 +1,7 @@
 //! Definitions, references and symbols.
 
 use super::analysis::Analysis;
+use super::describe::marks;
 use super::files;
 use super::workspace::{Cursor, Workspace};
 use lsp_types::{
@@ -21,7 +22,7 @@ pub fn definition(workspace: &mut Workspace, params: GotoDefinitionParams) -> Op
         let (_, file) = files.find(|(_, file)| std::path::Path::new(&file.name).starts_with(name.as_str()))?;
         Some(Span { start: file.base, end: file.base })
     };
-    let target = analysis.index.name_at(offset).map(|(_, declaration)| declaration.name.span).or_else(imported)?;
+    let target = analysis.index.meaning_at(offset).map(|(_, declaration)| declaration.name.span).or_else(imported)?;
     let site = crate::diagnostics::insertion_sites(target, &analysis.program.sources).pop();
     workspace.location(&analysis, site.unwrap_or(target)).map(GotoDefinitionResponse::Scalar)
 }
@@ -43,7 +44,9 @@ pub fn holders(workspace: &mut Workspace, cursor: &Cursor) -> Option<Vec<(Rc<Ana
 pub fn references(workspace: &mut Workspace, params: ReferenceParams) -> Option<Vec<Location>> {
     let (cursor, mut found) = (workspace.cursor(&params.text_document_position)?, BTreeMap::new());
     for (program, declaration) in holders(workspace, &cursor)? {
-        for span in program.index.occurrences(declaration) {
+        let names = program.index.occurrences(declaration);
+        let operators = program.index.operators.iter().filter(|&(_, &method)| method == declaration);
+        for span in names.into_iter().chain(operators.map(|(&operator, _)| operator)) {
             let is_wanted = if span == declaration {
                 params.context.include_declaration
             } else {
@@ -74,7 +77,7 @@ pub fn outline(workspace: &mut Workspace, params: DocumentSymbolParams) -> Optio
         #[expect(deprecated, reason = "the field has to be given")]
         let symbol = DocumentSymbol {
             name: declaration.name.to_string(),
-            detail: None,
+            detail: Some(marks(declaration).trim_end().to_owned()).filter(|marks| !marks.is_empty()),
             kind: symbol_kind(declaration),
             tags: None,
             deprecated: None,
@@ -87,14 +90,16 @@ pub fn outline(workspace: &mut Workspace, params: DocumentSymbolParams) -> Optio
     Some(DocumentSymbolResponse::Nested(in_order(children.remove(&None)).unwrap_or_default()))
 }
 
-/// The symbols of the open programs whose names contain the query, in any case.
+/// The symbols of the open programs whose names, in sx or in C, contain the query, in any case.
 pub fn search(workspace: &mut Workspace, params: WorkspaceSymbolParams) -> Option<WorkspaceSymbolResponse> {
     let (query, mut found) = (params.query.to_lowercase(), BTreeMap::new());
     for program in workspace.programs() {
         for declaration in program.index.declarations.values().filter(|it| is_symbol(it)) {
             let name = declaration.name.to_string();
             let place = program.place(declaration.name.span).filter(|(path, _)| !path.starts_with(&*files::LIBRARY));
-            let Some((path, range)) = place.filter(|_| name.to_lowercase().contains(&query)) else { continue };
+            let is_match =
+                [&name, declaration.marks.export.as_str()].iter().any(|it| it.to_lowercase().contains(&query));
+            let Some((path, range)) = place.filter(|_| is_match) else { continue };
             let symbol = WorkspaceSymbol {
                 name,
                 kind: symbol_kind(declaration),
@@ -126,6 +131,6 @@ fn symbol_kind(declaration: &Declaration) -> SymbolKind {
         Kind::TypeParameter => SymbolKind::TYPE_PARAMETER,
         Kind::Field => SymbolKind::FIELD,
         Kind::Variant => SymbolKind::ENUM_MEMBER,
-        Kind::Section => SymbolKind::OBJECT,
+        Kind::Section | Kind::Label => SymbolKind::OBJECT,
     }
 }

@@ -148,3 +148,11 @@ impl Drop for Editor {
 pub fn start_of(located: &Value) -> String {
     format!("{}:{}", located["range"]["start"]["line"], located["range"]["start"]["character"])
 }
+
+pub fn each(list: &Value, describe: impl Fn(&Value) -> String) -> Vec<String> {
+    list.as_array().into_iter().flatten().map(describe).collect()
+}
+
+pub fn field(name: &str) -> impl Fn(&Value) -> String {
+    move |item| item[name].as_str().unwrap().into()
+}

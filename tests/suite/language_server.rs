@@ -1,6 +1,6 @@
 //! `sx lsp`, over its stdin and stdout.
 
-use crate::editor::{Editor, start_of};
+use crate::editor::{Editor, each, field, start_of};
 use crate::project::Project;
 use serde_json::{Value, json};
 
@@ -21,14 +21,6 @@ LIMIT :: 6 * 7;
 
 fn in_main(line: &str) -> String {
     format!("{SHAPES}main :: () {{\n    p := Point.{{ 1, 2 }};\n    {line}\n    later := 0;\n}}\n")
-}
-
-fn each(list: &Value, describe: impl Fn(&Value) -> String) -> Vec<String> {
-    list.as_array().into_iter().flatten().map(describe).collect()
-}
-
-fn field(name: &str) -> impl Fn(&Value) -> String {
-    move |item| item[name].as_str().unwrap().into()
 }
 
 #[test]
@@ -190,6 +182,10 @@ fn signature_help_marks_the_parameter() {
         ("n := digit(high(1), ‸", "base: s64 = 10"),
         ("p.scaled(‸);", "by: s64"),
         ("if norm(.{ 1, ‸", "point: Point"),
+        ("digit(base = ‸", "base: s64 = 10"),
+        ("digit(base = 2, ‸", "byte: u8"),
+        ("digit(base = 2, by‸te = 1);", "byte: u8"),
+        ("n := 1 |> digit(‸", "base: s64 = 10"),
     ] {
         let help = editor.show("app.sx", &in_main(line)).ask("signatureHelp");
         let signature = &help["signatures"][0];

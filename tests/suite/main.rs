@@ -14,6 +14,7 @@ mod compile_time;
 mod determinism;
 mod docs;
 mod dumps;
+mod editing_extensions;
 mod editor;
 mod examples;
 mod explanations;

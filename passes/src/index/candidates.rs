@@ -14,11 +14,19 @@ pub type Candidate = Ident;
 impl Compiler<'_> {
     /// The innermost come first.
     pub fn names_in_scope(&mut self, at: Span) -> Vec<Candidate> {
-        let declarations = self.index.iter().flat_map(|index| index.declarations.values().rev());
-        let locals = declarations.filter(|it| it.scope.is_some_and(|scope| scope.contains(at))).map(|it| it.name);
-        let mut names: Vec<_> = locals.collect();
+        let mut names = self.locals(at, |kind| kind != Kind::Label);
         names.extend(self.top_level_names(at).iter().map(|declared| declared.name));
         names
+    }
+
+    pub fn labels_in_scope(&self, at: Span) -> Vec<Candidate> {
+        self.locals(at, |kind| kind == Kind::Label)
+    }
+
+    fn locals(&self, at: Span, is_wanted: impl Fn(Kind) -> bool) -> Vec<Candidate> {
+        let declarations = self.index.iter().flat_map(|index| index.declarations.values().rev());
+        let visible = declarations.filter(|it| it.scope.is_some_and(|scope| scope.contains(at)));
+        visible.filter(|it| is_wanted(it.kind)).map(|it| it.name).collect()
     }
 
     /// What could stand in place of the member `name`. `None` if inference did not get that far.
@@ -29,6 +37,9 @@ impl Compiler<'_> {
         }
         let receiver = *index.receivers.get(&name)?;
         let ty = match receiver {
+            Receiver::Type(ty) if self.context.program.types.payload(ty).is_some() => {
+                return Some(["some", "none"].map(|word| Ident { name: Name::new(word), span: Span::NONE }).into());
+            }
             Receiver::Value(ty) | Receiver::Type(ty) | Receiver::Literal(ty) => ty,
             Receiver::Module(module) => {
                 let viewer = self.module_at(name.span);

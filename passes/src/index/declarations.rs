@@ -3,11 +3,11 @@
 use super::{Declaration, Index, Kind};
 use sx_ir::languages::resolved::{Expr, ExprId, Member, MemberId, Param, Tree};
 use sx_ir::tree::List;
-use sx_ir::{DefId, Ident, Name, Sources, Span};
+use sx_ir::{DefId, Ident, Marks, Name, Sources, Span};
 
 impl Index {
     pub(crate) fn read(&mut self, tree: &Tree, sources: &Sources, name_of: &dyn Fn(DefId) -> Ident) {
-        let mut reader = Reader { index: self, tree, sources, name_of };
+        let mut reader = Reader { index: self, tree, sources, name_of, labels: Vec::new() };
         tree[tree.root].iter().for_each(|&item| reader.expr(item, Within { parent: None, scope: None }));
     }
 }
@@ -17,6 +17,8 @@ struct Reader<'a> {
     tree: &'a Tree,
     sources: &'a Sources,
     name_of: &'a dyn Fn(DefId) -> Ident,
+    /// Those of the loops around the node that is being read.
+    labels: Vec<Ident>,
 }
 
 #[derive(Clone, Copy)]
@@ -30,20 +32,34 @@ impl Reader<'_> {
         let (tree, at) = (self.tree, self.tree.at(node));
         let mut inner = Within { scope: outer.scope.map(|_| at), ..outer };
         let afterwards = Within { scope: outer.scope.map(|scope| Span { start: at.end, ..scope }), ..outer };
+        let depth = self.labels.len();
+        self.label(node, outer);
+        self.call(node);
         match tree[node] {
-            Expr::Local { binder } => self.mention(at, binder.0),
+            Expr::Local { binder } => self.local(at, binder.0),
             Expr::Global { def, .. } => self.mention(at, (self.name_of)(def)),
             Expr::Primitive { ty } => _ = self.index.primitives.insert(at, ty),
             Expr::Module { module, .. } => _ = self.index.imports.insert(at, module),
-            Expr::Constant { name, value, ty, .. } => {
+            Expr::Constant { marks, name, value, ty } => {
                 let kind = kind_of(tree[value]);
                 self.declare(name, kind, at, if kind == Kind::Constant { afterwards } else { outer }, ty.is_some());
                 self.describe_function(name, value);
+                self.amend(name, |it| it.marks = marks);
                 inner.parent = Some(name.span);
             }
-            Expr::Variable { name, ty, .. } => self.declare(name, Kind::Variable, at, afterwards, ty.is_some()),
+            Expr::Variable { marks, name, ty, .. } => {
+                self.declare(name, Kind::Variable, at, afterwards, ty.is_some());
+                self.amend(name, |it| it.marks = marks);
+            }
             Expr::Destructure { names, .. } => self.bind(tree[names].iter().copied(), afterwards),
             Expr::Present { name, .. } => self.bind([name], afterwards),
+            Expr::Matches { binding, .. } => self.bind(binding, afterwards),
+            // What a condition binds lasts through its `and`s and the first branch.
+            Expr::And { .. } => inner = outer,
+            Expr::If { condition, then, otherwise, .. } => {
+                self.expr(condition, Within { scope: outer.scope.map(|_| at.to(tree.at(then))), ..outer });
+                return [then].into_iter().chain(otherwise).for_each(|branch| self.expr(branch, inner));
+            }
             Expr::ForRange { cursor, .. } => self.bind(cursor, inner),
             Expr::ForEach { element, index, .. } => self.bind([element].into_iter().chain(index), inner),
             Expr::Catch { binding, .. } | Expr::Cleanup { binding, .. } => self.bind(binding, inner),
@@ -90,6 +106,52 @@ impl Reader<'_> {
             _ => {}
         }
         tree.for_each_in_expr(node, &mut |child| self.expr(child, inner));
+        self.labels.truncate(depth);
+    }
+
+    fn label(&mut self, node: ExprId, outer: Within) {
+        match self.tree[node] {
+            Expr::While { label: Some(label), body, .. }
+            | Expr::ForRange { label: Some(label), body, .. }
+            | Expr::ForEach { label: Some(label), body, .. } => {
+                let (at, body) = (self.tree.at(node), self.tree.at(body));
+                self.declare(label, Kind::Label, at, Within { scope: Some(body), ..outer }, true);
+                self.amend(label, |it| it.heading.end = body.start);
+                self.labels.push(label);
+            }
+            Expr::Break { label: Some(label) } | Expr::Continue { label: Some(label) } => {
+                let target = self.labels.iter().rfind(|it| it.name == label.name);
+                self.index.uses.extend(target.map(|target| (label.span, target.span)));
+            }
+            _ => {}
+        }
+    }
+
+    fn call(&mut self, node: ExprId) {
+        let (tree, at, calls) = (self.tree, self.tree.at(node), &mut self.index.calls);
+        match tree[node] {
+            Expr::Call { callee, args } => {
+                let name = |&arg: &ExprId| if let Expr::Named { name, .. } = tree[arg] { Some(name) } else { None };
+                calls.named.extend(tree[args].iter().filter_map(name).map(|name| (name, tree.at(callee).end)));
+            }
+            Expr::Binary { left, right, .. }
+            | Expr::Compare { left, right, .. }
+            | Expr::Update { target: left, value: right, .. } => {
+                calls.gaps.insert(at, Span { start: tree.at(left).end, end: tree.at(right).start });
+            }
+            Expr::Unary { operand, .. } => _ = calls.gaps.insert(at, Span { end: tree.at(operand).start, ..at }),
+            _ => {}
+        }
+    }
+
+    /// `desugar-contracts` has declared `result`, and a variable `old#n` for each `old(…)`.
+    fn local(&mut self, at: Span, binder: Ident) {
+        let word = sx_grammar::first_word(binder.name.as_str());
+        if matches!(word, "result" | "old") && self.sources.text(binder.span) != word {
+            self.index.contract_words.insert(Span { end: at.start + word.len() as u32, ..at }, binder.span);
+        } else {
+            self.mention(at, binder);
+        }
     }
 
     /// `at` may start with the `$` of a type parameter.
@@ -111,8 +173,16 @@ impl Reader<'_> {
         }
         let (Within { parent, scope }, params) = (within, Vec::new());
         let whole = Span { start: whole.start.min(name.span.start), end: whole.end.max(name.span.end) };
-        let declaration = Declaration { name, kind, whole, heading: whole, params, parent, scope, has_written_type };
+        let (heading, marks, is_noescape) = (whole, Marks::default(), false);
+        let declaration =
+            Declaration { name, kind, whole, heading, params, parent, scope, has_written_type, marks, is_noescape };
         self.index.declarations.insert(name.span, declaration);
+    }
+
+    fn amend(&mut self, name: Ident, change: impl FnOnce(&mut Declaration)) {
+        if let Some(declaration) = self.index.declarations.get_mut(&name.span) {
+            change(declaration);
+        }
     }
 
     fn bind(&mut self, names: impl IntoIterator<Item = Ident>, within: Within) {
@@ -122,6 +192,7 @@ impl Reader<'_> {
     fn params(&mut self, params: List<Param>, within: Within) {
         for param in &self.tree[params] {
             self.declare(param.name, Kind::Parameter, extent(self.tree, param), within, param.ty.is_some());
+            self.amend(param.name, |it| it.is_noescape = param.is_noescape);
         }
     }
 

@@ -3,6 +3,7 @@
 //! The index is kept only on request. `declarations` reads the output of `resolve`, so it covers code that inference
 //! never reaches; `infer::recording` adds the names that depend on types. A declaration is known by the span of its name.
 
+mod calls;
 mod candidates;
 mod declarations;
 
@@ -12,7 +13,7 @@ use crate::Compiler;
 use crate::queries::{Entity, Memo};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
-use sx_ir::{Const, Definition, Ident, Known, ModuleId, Name, Program, Span, Type, TypeKind};
+use sx_ir::{Const, Definition, Ident, Known, Marks, ModuleId, Name, Program, Span, Type, TypeKind};
 
 #[derive(Default)]
 pub struct Index {
@@ -21,11 +22,16 @@ pub struct Index {
     pub uses: BTreeMap<Span, Span>,
     /// The names of built-in types.
     pub primitives: BTreeMap<Span, Type>,
+    /// The method that each overloaded operator calls.
+    pub operators: BTreeMap<Span, Span>,
+    /// Each `result` and `old` of an `#ensure`, with the key of its facts.
+    pub contract_words: BTreeMap<Span, Span>,
     /// The `#import`s.
     pub imports: BTreeMap<Span, ModuleId>,
     /// The bare names of struct literals, which are uses of a variable, with the field that each one sets.
     pub shorthands: FxHashMap<Span, Span>,
-    /// Declarations that take their name from another: an impl's method, or a tag that is in a second set.
+    /// Declarations that take their name from another: an impl's method, a tag that is in a second set, or a
+    /// parameter that shares a named argument.
     pub namesakes: FxHashMap<Span, Span>,
     /// Each `error.Name`, and each tag of a set. Tags are the same if they are spelt the same.
     pub tags: Vec<Ident>,
@@ -33,6 +39,7 @@ pub struct Index {
     pub receivers: FxHashMap<Ident, Receiver>,
     /// What inference found out, by declaration.
     pub facts: FxHashMap<Span, Facts>,
+    pub(crate) calls: calls::Calls,
 }
 
 pub struct Declaration {
@@ -47,6 +54,8 @@ pub struct Declaration {
     /// Where a local name is in scope.
     pub scope: Option<Span>,
     pub has_written_type: bool,
+    pub marks: Marks,
+    pub is_noescape: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,6 +71,7 @@ pub enum Kind {
     TypeParameter,
     Field,
     Variant,
+    Label,
     /// An impl or a test, which has a heading in place of a name.
     Section,
 }
@@ -90,13 +100,22 @@ impl Index {
         used.or_else(|| around(&self.declarations, offset).filter(|(_, declaration)| declaration.kind != Kind::Section))
     }
 
+    /// The same, or the operator at `offset` and the method that it calls.
+    pub fn meaning_at(&self, offset: u32) -> Option<(Span, &Declaration)> {
+        let operator = around(&self.operators, offset).filter(|(span, _)| offset < span.end);
+        operator.and_then(|(span, to)| Some((span, self.declarations.get(to)?))).or_else(|| self.name_at(offset))
+    }
+
+    fn original(&self, declaration: Span) -> Span {
+        self.namesakes.get(&declaration).copied().unwrap_or(declaration)
+    }
+
     /// Every name that has to be spelt as this declaration's is, in source order.
     pub fn occurrences(&self, declaration: Span) -> Vec<Span> {
-        let original = |span: Span| self.namesakes.get(&span).copied().unwrap_or(span);
         let declared = self.declarations.keys().map(|span| (span, span));
         let all = declared.chain(&self.uses).chain(&self.shorthands);
         let mut found: Vec<_> =
-            all.filter(|&(_, &to)| original(to) == original(declaration)).map(|(&at, _)| at).collect();
+            all.filter(|&(_, &to)| self.original(to) == self.original(declaration)).map(|(&at, _)| at).collect();
         found.sort();
         found.dedup();
         found
@@ -138,6 +157,7 @@ impl Compiler<'_> {
         index.link_tags();
         self.index_types(&mut index);
         self.index_errors(&mut index);
+        index.link_calls(&self.context.program);
         (self.context.program, index)
     }
 

@@ -188,7 +188,9 @@ impl Infer<'_, '_> {
             Form::Variant { name } | Form::Field { name, .. } => Some(name),
             _ => None,
         };
-        if let (Some(name), TypeKind::Enum | TypeKind::ErrorSet) = (word, self.types().kind(subject)) {
+        if let (Some(name), TypeKind::Enum | TypeKind::ErrorSet | TypeKind::Optional(_)) =
+            (word, self.types().kind(subject))
+        {
             self.record_member(crate::index::Receiver::Type(subject), name);
         }
         match self.types().kind(subject) {

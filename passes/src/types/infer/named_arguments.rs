@@ -52,6 +52,7 @@ impl Infer<'_, '_> {
         for (name, value) in std::mem::take(&mut args.named) {
             match self.position_for(name, callee, &params, args) {
                 Ok(position) => {
+                    self.record_named_argument(name, params[position].name);
                     args.items.resize(args.items.len().max(position + 1), Argument::Omitted(at));
                     args.items[position] = Argument::Source(value);
                     args.written_order.push(position);

@@ -68,7 +68,8 @@ impl Infer<'_, '_> {
         let ProtocolMember::Method(name, _) = *self.compiler.nominal(protocol).protocol_members.first()? else {
             return None;
         };
-        Some(is_sound.then(|| self.method_instance(id, name.name)?.ok()).flatten())
+        let method = is_sound.then(|| self.method_instance(id, name.name)?.ok()).flatten();
+        Some(method.inspect(|&method| self.record_operator(at, method)))
     }
 
     /// The call that an arithmetic operator stands for, if its first operand has an impl.

@@ -3,7 +3,7 @@
 use super::Infer;
 use crate::index::Receiver;
 use crate::queries::Entity;
-use sx_ir::{Ident, Name, Span};
+use sx_ir::{Ident, Instance, Name, Span};
 
 impl Infer<'_, '_> {
     /// The expression at `at` ends in a name that means `entity`.
@@ -22,6 +22,19 @@ impl Infer<'_, '_> {
             compiler.definition(alias.def);
         } else if span != declared.span {
             index.uses.entry(span).or_insert(declared.span);
+        }
+    }
+
+    pub(super) fn record_named_argument(&mut self, argument: Ident, parameter: Ident) {
+        if let Some(index) = &mut self.compiler.index {
+            index.name_parameter(argument.span, parameter.span);
+        }
+    }
+
+    /// The operator of the expression at `at` calls `method`.
+    pub(super) fn record_operator(&mut self, at: Span, method: Instance) {
+        if let Some(index) = &mut self.compiler.index {
+            index.calls.methods.entry(at).or_insert(self.compiler.context.program.functions[method].span);
         }
     }
 
