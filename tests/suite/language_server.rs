@@ -116,6 +116,7 @@ fn renaming_keeps_together_what_must_be_spelt_alike() {
         "P :: protocol { ‸old :: (); } impl P for s64 { old :: (self: s64) {} } f :: (p: P, n: s64) { p.old(); n.old(); }",
         "E :: error { old }; f :: () -> !E { raise error.‸old; } g :: () { f() catch e == { case .old: {} }; }",
         "E :: enum { ‸old: s64; } f :: () -> s64 { if E.old(1) == { case .old: (n) => n; } }",
+        "A :: struct { old: u8; } B :: struct { #using A; } f :: (b: B) -> B { .{ old = b.‸old }; }",
         "f :: (a: $‸old, b: old) -> old { c : old = a; return c; }",
         "f :: (n: s64) {} ‸old :: ufcs f; g :: () { 1.old(); old(2); }",
         "#import \"modules/std.sx\"; f :: (‸old: s64) { print(\"{old} {old}\"); }",

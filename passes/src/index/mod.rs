@@ -39,6 +39,8 @@ pub struct Index {
     pub receivers: FxHashMap<Ident, Receiver>,
     /// What inference found out, by declaration.
     pub facts: FxHashMap<Span, Facts>,
+    /// The type that each `#using` of a struct names. The fields that it gives have its span.
+    pub(crate) usings: FxHashMap<(Type, Span), Type>,
     pub(crate) calls: calls::Calls,
 }
 
@@ -153,6 +155,8 @@ impl Compiler<'_> {
     /// Ends the compilation.
     pub fn into_index(mut self) -> (Program, Index) {
         let mut index = self.index.take().unwrap_or_default();
+        // `member_declaration` looks there.
+        self.index = Some(Index { usings: std::mem::take(&mut index.usings), ..Index::default() });
         self.index_members(&mut index);
         index.link_tags();
         self.index_types(&mut index);
@@ -185,7 +189,9 @@ impl Compiler<'_> {
     fn member_declaration(&mut self, ty: Type, name: Name) -> Option<Span> {
         let scope = self.module_scope(self.root);
         if let Some(position) = self.position_of(ty, name) {
-            return self.nominal(ty).spans.get(position).copied();
+            let span = self.nominal(ty).spans.get(position).copied()?;
+            let used = self.index.as_ref().and_then(|index| index.usings.get(&(ty, span)).copied());
+            return used.map_or(Some(span), |used| self.member_declaration(used, name));
         }
         if let Some(&def) = self.items.nominals.get(&ty).and_then(|nominal| nominal.nested.get(&name)) {
             return Some(self.items.defs[def].name.span);

@@ -81,6 +81,7 @@ impl Infer<'_, '_> {
 
     fn used_fields(&mut self, ty: Type, source: SourceId) -> Vec<(Name, Type)> {
         let (used, at) = (self.type_expr(source), self.source_span(source));
+        self.record_using(ty, at, used);
         self.compiler.define(used);
         let fields = match (self.types().kind(used), self.types().definition(used)) {
             (TypeKind::Struct, Some(Definition::Record { fields, .. })) => fields.clone(),

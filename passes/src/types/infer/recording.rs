@@ -3,7 +3,7 @@
 use super::Infer;
 use crate::index::Receiver;
 use crate::queries::Entity;
-use sx_ir::{Ident, Instance, Name, Span};
+use sx_ir::{Ident, Instance, Name, Span, Type};
 
 impl Infer<'_, '_> {
     /// The expression at `at` ends in a name that means `entity`.
@@ -35,6 +35,13 @@ impl Infer<'_, '_> {
     pub(super) fn record_operator(&mut self, at: Span, method: Instance) {
         if let Some(index) = &mut self.compiler.index {
             index.calls.methods.entry(at).or_insert(self.compiler.context.program.functions[method].span);
+        }
+    }
+
+    /// The struct `ty` takes the fields of `used`, which is written at `at`.
+    pub(super) fn record_using(&mut self, ty: Type, at: Span, used: Type) {
+        if let Some(index) = &mut self.compiler.index {
+            index.usings.insert((ty, at), used);
         }
     }
 
