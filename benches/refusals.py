@@ -51,7 +51,7 @@ PAST_A_LIMIT = {
         "#insert again(0);", 'again :: (n: s64) -> string { format("#insert again({});", n + 1); }'
     ),
     "nested `inline for`s": in_main("inline for 0..90_000 (i) { inline for 0..90_000 (j) {} }"),
-    "a large file": "//" + " " * (65 << 20),
+    "a large file": '#import "large.sx";',
 }
 
 
@@ -64,7 +64,7 @@ def seconds_to_refuse(sx: str, source: Path) -> float:
     with subprocess.Popen([sx, "run", source], stderr=subprocess.PIPE, preexec_fn=cap_memory) as child:
         message = child.stderr.read() if child.stderr else b""
         _, status, usage = os.wait4(child.pid, 0)
-    is_refused = os.waitstatus_to_exitcode(status) == 1 and b"E0108" in message
+    is_refused = os.waitstatus_to_exitcode(status) == 1 and b"app.sx:" in message
     return usage.ru_utime + usage.ru_stime if is_refused else float("nan")
 
 
@@ -73,6 +73,8 @@ def main() -> None:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch, "app.sx")
+        with Path(scratch, "large.sx").open("wb") as large:
+            large.truncate(8 << 30)
         for name, text in PAST_A_LIMIT.items():
             source.write_text(text)
             seconds = min(seconds_to_refuse(sys.argv[1], source) for _ in range(3))

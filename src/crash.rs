@@ -33,6 +33,16 @@ pub fn report_panics(format: MessageFormat) {
     }));
 }
 
+/// Ends the process without allocating.
+pub fn out_of_memory() -> ! {
+    let message = "error: the compiler has run out of memory\n";
+    // SAFETY: the pointer and length describe `message`.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::_exit(Stop::Failed as i32)
+    }
+}
+
 pub fn internal_error(activity: Option<&str>, cause: &str) -> String {
     let activity = activity.map(|activity| format!(" in {activity}")).unwrap_or_default();
     format!(

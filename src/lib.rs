@@ -12,6 +12,7 @@ mod foreign;
 mod format;
 mod host;
 mod lsp;
+
 mod output;
 mod progress;
 
@@ -27,6 +28,7 @@ enum Stop {
 }
 
 pub fn main() -> ExitCode {
+    sx_backend::on_out_of_memory(crash::out_of_memory);
     let Cli { command, dump, message_format: format } = Cli::from_process();
     crash::report_panics(format);
     let outcome = match &command {

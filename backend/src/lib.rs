@@ -11,6 +11,7 @@ mod jit;
 mod libraries;
 mod link;
 mod machine;
+mod out_of_memory;
 mod plan;
 mod settings;
 
@@ -19,6 +20,7 @@ pub use jit::{Loaded, load};
 pub use libraries::{Library, load_library};
 pub use link::link;
 pub use machine::check_cpu;
+pub use out_of_memory::on_out_of_memory;
 pub use settings::*;
 
 use plan::{Destination, Plan};

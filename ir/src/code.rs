@@ -109,6 +109,7 @@ codes! {
     W0004 CopiedMutex,
     W0005 ForeignSpecifier,
     W0006 CatchLikeCall,
+    W0007 UnknownTag,
 
     N0001 NotEvaluated,
 }

@@ -18,7 +18,15 @@ pub struct Reachable {
     pub extra_stack: u64,
 }
 
+/// From this size on, a variable is not left to the usual stack.
+pub const LARGE_VARIABLE: u64 = 256 << 10;
+
 impl native::Tree {
+    /// How many bytes the function's large variables take.
+    pub fn large_variables(&self) -> u64 {
+        self.tables.slots.iter().map(|(_, slot)| slot.layout.size).filter(|&size| size >= LARGE_VARIABLE).sum()
+    }
+
     /// The symbols that the function mentions, perhaps more than once.
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
         self.tables.values.iter().filter_map(|(_, value)| match value.kind {

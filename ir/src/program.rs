@@ -3,7 +3,7 @@
 use crate::print::show_by_program;
 use crate::{Bytes, DefId, ModuleId, Name, Role, Sources, Span, Table, Target, Type, Types, keys};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 keys! {
     /// A function with its compile-time arguments.
@@ -23,6 +23,8 @@ pub struct Program {
     pub baked_heaps: IndexSet<DataId, FxBuildHasher>,
     /// Which of that holds each string constant that compile-time code built on the heap.
     pub baked_strings: FxHashMap<Bytes, DataId>,
+    /// The functions that do nothing but give their first argument back as a protocol value.
+    pub erasers: FxHashSet<Instance>,
     /// Each `#library` in the user's files, whether or not anything is taken from it.
     pub libraries: Vec<(Span, Name)>,
     /// A tag's number is its position here plus one.
@@ -42,6 +44,7 @@ impl Program {
             data: Table::default(),
             baked_heaps: IndexSet::default(),
             baked_strings: FxHashMap::default(),
+            erasers: FxHashSet::default(),
             libraries: Vec::new(),
             tags: IndexSet::default(),
             module_names: Table::default(),

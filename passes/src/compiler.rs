@@ -9,7 +9,7 @@ use crate::queries::{Items, Output, Task, Test};
 use crate::types::infer_error_sets::{self, ErrorSets};
 use crate::{Context, Host, Mode};
 use std::path::Path;
-use sx_ir::{Diagnostic, ModuleId, Name, Program, Reachable, Target};
+use sx_ir::{Code, Diagnostic, ModuleId, Name, Program, Reachable, Target};
 
 pub const DEFAULT_COMPTIME_LIMIT: u64 = 500_000_000;
 
@@ -150,11 +150,16 @@ impl<'h> Compiler<'h> {
         self.context.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    /// In source order. A fault that several instances share is given once.
+    /// In source order. Of all that instances of generics have to say about one place, one message is given.
     pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         let mut diagnostics = std::mem::take(&mut self.context.diagnostics);
         let mut seen = rustc_hash::FxHashSet::default();
-        diagnostics.retain(|diagnostic| seen.insert((diagnostic.primary.span, diagnostic.title.clone())));
+        // What a library says in its own words is the most helpful.
+        diagnostics.sort_by_key(|diagnostic| diagnostic.code != Code::Refused);
+        diagnostics.retain(|diagnostic| {
+            let title = diagnostic.trail.is_empty().then(|| diagnostic.title.clone());
+            seen.insert((diagnostic.primary.span, diagnostic.severity(), title))
+        });
         diagnostics.sort_by_cached_key(|diagnostic| self.source_order(diagnostic.primary.span));
         diagnostics
     }

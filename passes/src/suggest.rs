@@ -10,7 +10,8 @@ pub fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     // Beyond one slip, a type is hardly what was meant by the name of a value, or the other way round.
     let is_alike = |other: &str| word.starts_with(char::is_uppercase) == other.starts_with(char::is_uppercase);
     let distances = distances.filter(|&(distance, other)| distance <= 1 || is_alike(other));
-    distances.filter(|&(distance, other)| is_near(distance) && other != word).min().map(|(_, other)| other)
+    let near = distances.filter(|&(distance, other)| is_near(distance) && other != word);
+    near.min_by_key(|&(distance, other)| (distance, strsim::osa_distance(word, other), other)).map(|(_, other)| other)
 }
 
 /// Adds "did you mean" to a complaint about `name`, if one of `known` is near it.

@@ -88,6 +88,22 @@ fn jni_main_is_compiled_by_the_newest_tools_and_starts_the_app() {
 }
 
 #[test]
+fn the_sdk_is_where_a_variable_says_or_else_in_the_home_folder() {
+    let places = ["home", "root", "Library/Android/sdk"];
+    let variables = [("ANDROID_HOME", "home"), ("ANDROID_SDK_ROOT", "root")];
+    let stand_in = |project: Project, sdk| {
+        project.with_stand_in(&format!("{sdk}/build-tools/1.0/aapt2"), &format!("echo 'from {sdk}' >&2; exit 1"))
+    };
+    let project = places.into_iter().fold(Project::new("main :: () {}"), stand_in);
+    for (position, sdk) in places.into_iter().enumerate() {
+        project
+            .sx_at_home(&format!("{BUILD} --apk a.apk"), &variables[position..])
+            .exits(1)
+            .says(&format!("from {sdk}"));
+    }
+}
+
+#[test]
 fn the_programs_own_manifest_is_used() {
     let manifest = r#"<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="org.own.app">
         <uses-sdk android:minSdkVersion="30"/><application android:hasCode="false"/></manifest>"#;

@@ -42,6 +42,12 @@ fn chains() {
     gives_seven(&in_main(&format!("x := 1; {}x - 4993", "x + ".repeat(4999))));
     let tests: String = (0..1000).map(|n| format!("if x == {n} {{ return {n} - 992; }} else ")).collect();
     gives_seven(&in_main(&format!("x := 999; {tests}{{ return 0; }}")));
+    // Compile-time code and two threads of LLVM each want room of their own.
+    let tests: String = (0..1000).map(|n| format!("if text == \"{n}\" {{ return {n} - 992; }} else ")).collect();
+    gives_seven(&format!(
+        "#import \"modules/std.sx\"; KEY :: format(\"{{}}\", 999); {}",
+        in_main(&format!("text := KEY; {tests}{{ return 0; }}"))
+    ));
     is_refused(&in_main(&format!("x := 1; {}x", "x + ".repeat(20_001))), "the limit is 20000 operators");
     is_refused(&in_main(&format!("{}true", "!".repeat(20_001))), "the limit is 20000 operators");
 }
@@ -69,6 +75,8 @@ fn sizes() {
     let numbers: Vec<_> = (0..100_000).map(|n| n.to_string()).collect();
     gives_seven(&format!("TABLE :: s64.[{}];\n{}", numbers.join(", "), in_main("i := 99_999; TABLE[i] - 99_992")));
     gives_seven(&in_main("a : [1_000_000]u8; a[999_999] = 7; b := a; a[999_999] = 0; b[999_999]"));
+    gives_seven(&in_main("a : [1_000_000]s64; a[999_999] = 7; b := a; a[999_999] = 0; b[999_999]"));
+    gives_seven(&(in_main("cells[49_999_999].n") + "cells : [50_000_000]struct { n: u8 = 7; };"));
     is_refused(&in_main("a : [1 << 31]u8; 7"), "2 GiB or more");
     is_refused(&in_main("a : [1 << 20][1 << 20][1 << 20][1 << 20]u64; 7"), "2 GiB or more");
     is_refused(&in_main("t := (1,) * 65_537; 7"), "65536 elements");
@@ -76,6 +84,14 @@ fn sizes() {
         &in_main("v : Vector(1025, u8); 7").replace("main", "#import \"modules/std.sx\"; main"),
         "1 to 1024 lanes",
     );
+}
+
+#[test]
+fn globals_that_do_not_fit() {
+    is_refused(&(in_main("a[7] = 7; a[7]") + "a : [2_000_000_000]u8;"), "no room for the program's global variables");
+    let globals = ["a", "b", "c"].map(|name| format!("{name} : [1_500_000_000]u8;")).concat();
+    let project = Project::new(&(in_main("a[1] = 1; b[1_400_000_000] = 2; c[1_400_000_000] = 3; 7") + &globals));
+    project.sx("build app.sx").exits(1).says("app.sx:2:").says("no room");
 }
 
 #[test]

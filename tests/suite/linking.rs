@@ -69,6 +69,15 @@ fn the_linker_and_the_sysroot_can_be_chosen() {
 }
 
 #[test]
+fn a_library_that_is_asked_for_twice_is_linked_once() {
+    let source = configured("opts.add_link_flag(\"-lm\"); opts.add_link_flag(\"-lz\");") + "main :: () {}";
+    let project = Project::new(&source).with("linker", "#!/bin/sh\nprintf '[%s]' \"$@\"\nexit 1\n");
+    project.start("chmod +x linker").exits(0);
+    let said = project.sx("build app.sx --linker ./linker --lflags -lz").exits(1).stderr;
+    assert_eq!(["[-lm]", "[-lz]"].map(|flag| said.matches(flag).count()), [1, 1], "{said}");
+}
+
+#[test]
 fn the_command_line_overrides_the_programs_output_path() {
     let project = Project::new(&(configured("opts.set_output_path(\"out/chosen\");") + "main :: () -> s32 { 3; }"));
     project.sx("build app.sx -o given").exits(0);

@@ -78,6 +78,38 @@ fn the_constants_follow_the_target() {
 }
 
 #[test]
+fn each_shorthand_stands_for_its_triple() {
+    let project = Project::new(
+        "#import \"modules/std.sx\"; #import \"modules/compiler.sx\"; #run out(build_options().target_triple());",
+    );
+    for (shorthands, triple) in [
+        (["wasm", "emscripten"], "wasm32-unknown-emscripten"),
+        (["macos", "macos-arm"], "aarch64-apple-macos"),
+        (["macos-x86", "x86_64-apple-macos"], "x86_64-apple-macos"),
+        (["linux", "linux-x86"], "x86_64-unknown-linux-gnu"),
+        (["linux-arm", "aarch64-unknown-linux-gnu"], "aarch64-unknown-linux-gnu"),
+        (["windows", "x86_64-windows-msvc"], "x86_64-windows-msvc"),
+    ] {
+        for target in shorthands {
+            project.sx(&format!("check app.sx --target {target}")).exits(0).prints(triple);
+        }
+    }
+}
+
+#[test]
+fn each_level_of_optimisation_has_a_name_and_a_number() {
+    let project = Project::new("square :: (n: s32) => n * n; main :: () -> s32 { square(3); }");
+    let emitted = |level: &str| {
+        project.sx(&format!("build app.sx --emit llvm --opt {level} -o app.ll")).exits(0);
+        project.read("app.ll")
+    };
+    for (number, name) in ["none", "less", "default", "aggressive"].into_iter().enumerate() {
+        assert!(emitted(name) == emitted(&number.to_string()), "{name}");
+    }
+    assert!(emitted("none") != emitted("less"));
+}
+
+#[test]
 fn jni_main_reaches_the_post_link_callback() {
     let source = r#"#import "modules/std.sx";
         #import "modules/compiler.sx";

@@ -40,6 +40,10 @@ pub(super) fn define(unit: &mut Unit, tree: &Tree) -> Result<()> {
     let instance = tree.tables.instance;
     let llvm = unit.function(instance)?;
     unit.add_definition_attributes(llvm, instance);
+    // In its caller's frame, a large variable might be reached before the stack has been allowed to grow.
+    if tree.large_variables() > 0 {
+        llvm.add_attribute(inkwell::attributes::AttributeLoc::Function, unit.attribute("noinline", 0));
+    }
     let (builder, current) = (unit.context.create_builder(), unit.context.append_basic_block(llvm, ""));
     builder.position_at_end(current);
     let mut function = Function {

@@ -36,7 +36,19 @@ impl<'ctx> Function<'_, '_, 'ctx> {
             MachineOp::FloatRemainder => "frem",
             _ => return None,
         };
-        self.constrained(name, &[left.get_type()], &[left, right], ROUNDS)
+        let is_sum = self.unit.plan.has_strict_floats && matches!(op, MachineOp::FloatAdd | MachineOp::FloatSubtract);
+        match if is_sum { self.fenced(left) } else { Ok(left) } {
+            Ok(left) => self.constrained(name, &[left.get_type()], &[left, right], ROUNDS),
+            failure => Some(failure),
+        }
+    }
+
+    /// LLVM folds an exact sum of constants even so, though the sign of a zero depends on the rounding.
+    fn fenced(&self, value: BasicValueEnum<'ctx>) -> Result<BasicValueEnum<'ctx>> {
+        let fence = self.unit.intrinsic("llvm.arithmetic.fence", &[value.get_type()])?;
+        let call = self.builder.build_call(fence, &[value.into()], "")?;
+        self.keep_strict(call);
+        returned(call)
     }
 
     /// As in C, an ordering signals on a NaN and an equality does not.

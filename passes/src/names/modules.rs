@@ -10,6 +10,8 @@ use sx_ir::{DefId, Ident, ModuleId, Name, Program, Table, Type};
 pub struct Module {
     pub place: Place,
     pub is_loaded: bool,
+    /// A top-level `inline if` has an error, so what it declares is not known.
+    pub is_incomplete: bool,
     /// A file's tree, once it is loaded.
     pub tree: Option<Rc<linked::Tree>>,
     pub names: FxHashMap<Name, Declared>,
@@ -58,7 +60,16 @@ impl Modules {
             program.module_names.push(Name::new(name));
             let (names, imports) = Default::default();
             let place = place.clone();
-            self.table.push(Module { place, is_loaded: false, tree: None, names, imports, directory: None, rank: 0 })
+            self.table.push(Module {
+                place,
+                is_loaded: false,
+                is_incomplete: false,
+                tree: None,
+                names,
+                imports,
+                directory: None,
+                rank: 0,
+            })
         })
     }
 
@@ -157,8 +168,10 @@ impl Modules {
     }
 
     /// Whether a flat import was not found, so that an unknown name may be no fault of its own.
-    pub fn has_missing_import(&self, module: ModuleId) -> bool {
-        self.table[module].imports.iter().any(|import| import.is_flat && !self.table[import.module].is_loaded)
+    pub fn may_lack_names(&self, module: ModuleId) -> bool {
+        let is_lacking = |module: ModuleId| !self.table[module].is_loaded || self.table[module].is_incomplete;
+        self.table[module].is_incomplete
+            || self.table[module].imports.iter().any(|import| import.is_flat && is_lacking(import.module))
     }
 
     /// Every top-level name of the program, for suggestions.

@@ -88,6 +88,7 @@ pub struct Items {
     pub instances: Table<Instance, InstanceInfo>,
     /// What a template gives for these compile-time arguments: a function or a type.
     pub applications: FxHashMap<(DefId, Vec<Const>), Const>,
+    pub aggregate_arguments: FxHashMap<(Type, Name), Const>,
     /// The template and arguments that made a type.
     pub made_by: FxHashMap<Type, (DefId, Vec<Const>)>,
     /// Adapters between function types, by the function (none for one known only at run time), its type and theirs.

@@ -74,8 +74,9 @@ impl Compiler<'_> {
             entries.iter().filter_map(|entry| Some(folder.join(entry.file_name()?).to_str()?.to_owned())).collect();
         let known = files.clone().chain(files.filter_map(|file| Some(file.rsplit_once('/')?.0)));
         let known: Vec<_> = known.chain(neighbours.iter().map(String::as_str)).collect();
-        let in_library = [format!("modules/{path}"), format!("modules/{path}.sx")];
-        let meant = known.iter().copied().find(|file| in_library.iter().any(|guess| guess == file));
+        let stem = path.trim_end_matches(".sx");
+        let guesses = [stem.into(), format!("{stem}.sx"), format!("modules/{stem}"), format!("modules/{stem}.sx")];
+        let meant = known.iter().copied().find(|file| *file != path && guesses.iter().any(|guess| guess == file));
         let mut diagnostic = Diagnostic::new(Code::ImportNotFound, site, format!("cannot find `{path}`"))
             .label("not beside this file, in the working directory, or in the built-in library");
         if let Some(meant) = meant.or_else(|| suggest::closest(path, known.iter().copied())) {
@@ -239,7 +240,10 @@ impl Compiler<'_> {
         while let Some((module, node)) = self.items.conditionals.pop_front() {
             let Some(tree) = self.modules.table[module].tree.clone() else { continue };
             let item = self.resolved(module, node);
-            let Some(chosen) = Infer::new(self, item.env.clone()).choose_branch(item.node) else { continue };
+            let Some(chosen) = Infer::new(self, item.env.clone()).choose_branch(item.node) else {
+                self.modules.table[module].is_incomplete = true;
+                continue;
+            };
             let branches: Vec<_> = match tree[node] {
                 Expr::If { then, otherwise, .. } => [then].into_iter().chain(otherwise).collect(),
                 Expr::Match { arms, .. } => tree[arms].iter().map(|arm| arm.body).collect(),

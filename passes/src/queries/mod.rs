@@ -4,6 +4,7 @@
 //! ask: for a declaration's value, a signature, a layout, or the result of running other code, which sends that code
 //! through the whole pipeline first. A question that comes up while it is being answered is a cycle, and an error.
 
+mod arguments;
 mod bodies;
 mod constants;
 mod cycles;

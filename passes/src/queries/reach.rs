@@ -8,11 +8,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use sx_ir::languages::native;
 use sx_ir::{
-    Code, Const, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Reachable, Role,
-    Span, Symbol, ValueKind,
+    Code, Const, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, LARGE_VARIABLE, Linkage, Name,
+    Reachable, Role, Span, Symbol, ValueKind,
 };
 
-const LARGE_VARIABLE: u64 = 256 << 10;
 const MOST_EXTRA_STACK: u64 = 1 << 30;
 
 #[derive(Default)]
@@ -136,8 +135,7 @@ impl Compiler<'_> {
 
     /// Tells the runtime how much the large variables of all functions take together, since they may be alive at once.
     fn ask_for_stack(&mut self, reached: &Reached) -> u64 {
-        let slots = reached.functions.values().flat_map(|function| function.tables.slots.iter());
-        let large: u64 = slots.map(|(_, slot)| slot.layout.size).filter(|&size| size >= LARGE_VARIABLE).sum();
+        let large: u64 = reached.functions.values().map(native::Tree::large_variables).sum();
         // An argument may be copied once more on its way.
         let extra = (2 * large).next_multiple_of(LARGE_VARIABLE).min(MOST_EXTRA_STACK);
         if let Entity::Global(global) = self.role_value(Role::ExtraStack) {

@@ -82,8 +82,7 @@ impl<'a> Translate<'a> for DesugarIs<'a> {
         then: from::ExprId,
         otherwise: Option<from::ExprId>,
     ) -> ExprId {
-        // An `inline if` has decided before its body runs, so it has no variables to hand on.
-        let condition = if is_inline { self.expr(condition) } else { self.chain(condition, &mut false) };
+        let condition = self.chain(condition, &mut false);
         let (then, otherwise) = (self.expr(then), otherwise.map(|otherwise| self.expr(otherwise)));
         self.add(at, Expr::If { is_inline, condition, then, otherwise })
     }

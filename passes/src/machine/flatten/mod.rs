@@ -135,6 +135,8 @@ impl Flatten<'_> {
         match self.tree[node] {
             Expr::Call { callee, args } => _ = self.call(callee, args, None),
             Expr::Intrinsic { op, args } => _ = self.intrinsic(op, args, self.class(node)),
+            // It may raise a floating-point flag.
+            Expr::Binary { .. } if self.types().is_float(self.ty(node)) => _ = self.scalar(node),
             Expr::And { .. } | Expr::Or { .. } => {
                 let paths = self.condition(node, None);
                 self.code.resume(paths.if_true.merge(paths.if_false));

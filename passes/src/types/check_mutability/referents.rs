@@ -103,6 +103,12 @@ impl<'a> Referents<'a> {
             Expr::Local { local } => return self.locals[local].referent,
             Expr::Constant { value } => return read_only(value, tree.at(node).span, is_view(node), program),
             Expr::Lend { closure } => return self.environment(closure),
+            Expr::Call { callee, args }
+                if let Expr::Instance { instance } = tree[callee]
+                    && program.erasers.contains(&instance) =>
+            {
+                *tree[args].first()?
+            }
             Expr::Cast { value } if types.has_null(tree.at(node).ty) => value,
             Expr::Record { fields } if is_view(node) => tree[fields].first()?.value,
             Expr::Record { fields } if tree.at(node).ty == Type::ANY => {

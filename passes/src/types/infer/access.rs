@@ -65,7 +65,9 @@ impl Infer<'_, '_> {
                 let position = word.parse().ok().or_else(|| names.iter().position(|&other| other == name.name));
                 match position {
                     Some(position) => (position < elements.len()).then(|| self.part(at, base, position)),
-                    None => self.project_tuple(at, base, name),
+                    None => self
+                        .project_tuple(at, base, name)
+                        .or_else(|| (name.name == Name::LEN).then(|| self.length_of(at, base, elements.len() as u64))),
                 }
             }
             TypeKind::String | TypeKind::CString | TypeKind::Slice(_) => {
@@ -78,9 +80,7 @@ impl Infer<'_, '_> {
                 }
             }
             TypeKind::Array(..) | TypeKind::Vector(..) if name.name == Name::LEN => {
-                let len = self.integer(at, self.types().fixed_len(ty)?);
-                let is_needed = !self.is_plain_read(base) && self.draft.kind != super::DraftKind::CompileTime;
-                Some(self.after(is_needed.then_some(base).as_slice(), len))
+                Some(self.length_of(at, base, self.types().fixed_len(ty)?))
             }
             TypeKind::Array(..) if name.name == Name::PTR => {
                 let view = self.view(base);
@@ -97,6 +97,13 @@ impl Infer<'_, '_> {
             }
             _ => None,
         }
+    }
+
+    /// A length that the type gives. The value is still evaluated if that may do something.
+    fn length_of(&mut self, at: Span, value: ExprId, len: u64) -> ExprId {
+        let len = self.integer(at, len);
+        let is_needed = !self.is_plain_read(value) && self.draft.kind != super::DraftKind::CompileTime;
+        self.after(is_needed.then_some(value).as_slice(), len)
     }
 
     /// A field of a struct or union, or of one of its anonymous members.
@@ -172,6 +179,11 @@ impl Infer<'_, '_> {
         };
         if let Some(nominal) = self.compiler.items.nominals.get(&ty) {
             names.extend(nominal.positions.keys().chain(nominal.nested.keys()));
+        }
+        if matches!(self.types().kind(ty), TypeKind::Struct | TypeKind::Union) {
+            for nameless in self.types().parts(ty).to_vec().into_iter().filter(|part| part.name == Name::EMPTY) {
+                names.extend(self.member_names(nameless.ty));
+            }
         }
         for id in self.compiler.conformances(ty, None, Span::NONE, self.env.scope) {
             names.extend(self.compiler.items.impls.conformances[id].methods.keys());

@@ -89,6 +89,9 @@ impl Infer<'_, '_> {
 
     pub(super) fn tuple(&mut self, at: Span, elements: List<Element>, want: Want) -> ExprId {
         let expected = self.built_type(want);
+        if expected == Some(Type::ERROR) && !self.has_spread(elements) {
+            return self.give_up(at, self.source_list(elements).iter().map(|element| element.value));
+        }
         if expected == Some(Type::TYPE) {
             let ty = self.tuple_type(elements);
             return self.type_node(at, ty);
@@ -205,8 +208,9 @@ impl Infer<'_, '_> {
                     ));
                 }
                 (None, Some(name)) => {
+                    let is_shorthand = self.source_span(field.value) == name.span;
                     self.report_no_member(ty, name, "field", Vec::new());
-                    inits.push((0, self.give_up(name.span, [field.value])));
+                    inits.push((0, self.give_up(name.span, Some(field.value).filter(|_| !is_shorthand))));
                 }
                 (None, None) => {
                     let title =

@@ -5,7 +5,7 @@ use super::overloads::protocol_for_comparison;
 use super::{Infer, Reason, SourceId, Want};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Code, CompareOp, Const, Diagnostic, Known, Role, Span, Type, TypeKind};
+use sx_ir::{Code, CompareOp, Const, Diagnostic, Ident, Known, Role, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     pub(super) fn comparison(&mut self, at: Span, op: CompareOp, left: SourceId, right: SourceId) -> ExprId {
@@ -172,6 +172,15 @@ impl Infer<'_, '_> {
                     self.not_in_set(self.span(literal), tag, set, tags.to_vec()).label("so this could never be equal"),
                 );
             }
+        }
+        if let (None, Some(&Known::Tag(name))) = (self.known(left), self.known(right).map(Const::known))
+            && self.text(self.span(right)).ends_with(name.as_str())
+        {
+            let end = self.span(right).end;
+            self.note_test_for(
+                self.ty(left),
+                Ident { name, span: Span { start: end - name.as_str().len() as u32, end } },
+            );
         }
         if let Some(holds) = self.fold_comparison(op, left, right) {
             return self.boolean(at, holds);

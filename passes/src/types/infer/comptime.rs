@@ -69,7 +69,14 @@ impl Infer<'_, '_> {
         purpose: Purpose,
         infer: impl FnOnce(&mut Self) -> ExprId,
     ) -> (Evaluated, Option<RuntimeRead>) {
+        let reported = self.compiler.context.diagnostics.len();
         let (evaluated, read) = self.isolated(at, infer);
+        if purpose == Purpose::Explicit {
+            // What its result points to is baked in.
+            let is_baked =
+                |found: &mut Diagnostic| found.code == Code::DanglingAddress && at.contains(found.primary.span);
+            self.compiler.context.diagnostics.extract_if(reported.., is_baked).for_each(drop);
+        }
         let Evaluated::AtRunTime(Some(function), ty) = evaluated else { return (evaluated, read) };
         let outcome = self.compiler.evaluate(function, purpose, at);
         if outcome.is_err() && purpose.may_give_up() {

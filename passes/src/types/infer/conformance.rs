@@ -2,6 +2,7 @@
 
 use super::{Infer, SourceId};
 use crate::queries::{ConformanceId, Entity, Header, ParamKind, Parameter, ProtocolMember};
+use crate::suggest;
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::{
     Address, Code, Conversion, Data, DataId, Diagnostic, Ident, Instance, Known, Name, Span, Symbol, Type, TypeKind,
@@ -92,6 +93,21 @@ impl Infer<'_, '_> {
         Some(Box::new(Diagnostic::new(Code::BadImpl, conformance.span, title).related(required, "required here")))
     }
 
+    fn with_misspelt_method(&self, lack: Box<Diagnostic>, id: ConformanceId, wanted: Ident) -> Box<Diagnostic> {
+        let (items, conformance) = (&self.compiler.items, &self.compiler.items.impls.conformances[id]);
+        let is_surplus = |name: &&Name| !items.nominals[&conformance.protocol].positions.contains_key(name);
+        let written = suggest::closest(
+            wanted.name.as_str(),
+            conformance.methods.keys().filter(is_surplus).map(|name| name.as_str()),
+        );
+        match written.map(|written| &conformance.methods[&Name::new(written)]) {
+            Some(&Entity::Def(def)) => {
+                Box::new(lack.fix(format!("did you mean `{wanted}`?"), items.defs[def].name.span, wanted.to_string()))
+            }
+            _ => lack,
+        }
+    }
+
     fn field_offset(&mut self, id: ConformanceId, name: Ident, wanted: Type) -> Result<u64, Option<Box<Diagnostic>>> {
         let target = self.compiler.items.impls.conformances[id].target;
         self.compiler.complete(target);
@@ -121,7 +137,11 @@ impl Infer<'_, '_> {
             Some(Ok(method)) => method,
             Some(Err(Entity::Const(_, Type::ERROR))) => return Err(None),
             Some(Err(_)) => return Err(self.lacks(id, format!("a method `{name}` that is not generic"), name.span)),
-            None => return Err(self.lacks(id, format!("the method `{name}`"), name.span)),
+            None => {
+                return Err(self
+                    .lacks(id, format!("the method `{name}`"), name.span)
+                    .map(|lack| self.with_misspelt_method(lack, id, name)));
+            }
         };
         let source = self.compiler.method_for(id, position).ok_or(None)?;
         let required = self.compiler.source_instance(name.name, name.span, source);

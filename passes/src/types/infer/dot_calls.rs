@@ -4,10 +4,11 @@ use super::arguments::{Argument, Arguments, Arity};
 use super::{Infer, SourceId, Want};
 use crate::index::Receiver;
 use crate::queries::{DefSource, Entity, Fragment, ProtocolMember};
+use crate::suggest;
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::ExprId;
 use sx_ir::tree::List;
-use sx_ir::{Const, Ident, Known, Span, Type, TypeKind};
+use sx_ir::{Const, Ident, Known, Name, Span, Type, TypeKind};
 
 /// What a name means on a value, before free functions are considered.
 enum Member {
@@ -124,7 +125,21 @@ impl Infer<'_, '_> {
         let has_field = self.value_member(name.span, receiver, name).is_some();
         match (!has_field).then(|| self.with_import_hint(&diagnostic, name, module)).flatten() {
             Some(diagnostic) => self.fail(diagnostic),
-            None => self.no_member(receiver, name, "method or function"),
+            None => {
+                let ty = self.types().pointee(self.ty(receiver)).unwrap_or(self.ty(receiver));
+                let is_near = |known: &[Name]| {
+                    suggest::closest(name.name.as_str(), known.iter().map(|known| known.as_str())).is_some()
+                };
+                let functions = self.names_like(name);
+                match !has_field
+                    && !is_near(&self.member_names(ty))
+                    && self.types().payload(ty).is_none()
+                    && is_near(&functions)
+                {
+                    true => self.fail(suggest::respell(diagnostic, name, functions)),
+                    false => self.no_member(receiver, name, "method or function"),
+                }
+            }
         }
     }
 

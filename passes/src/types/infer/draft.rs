@@ -129,6 +129,12 @@ impl Infer<'_, '_> {
         self.compiler.context.program.sources.text(span)
     }
 
+    /// The file's text up to the span, without the blanks just before it.
+    pub(super) fn text_before(&self, span: Span) -> &str {
+        let file = self.compiler.context.program.sources.locate(span).map(|place| place.file);
+        file.map_or("", |file| file.text[..(span.start - file.base) as usize].trim_end_matches([' ', '\t']))
+    }
+
     pub(super) fn types(&self) -> &Types {
         &self.compiler.context.program.types
     }

@@ -1,6 +1,7 @@
 //! `try`, `catch`, `or` and `raise`, and the flow of tags from one error set to another.
 
 use super::arguments::Argument;
+use super::convert::is_pointer;
 use super::{DraftKind, Infer, Reason, SourceId, Want};
 use crate::queries::{Entity, FunctionSource};
 use crate::suggest;
@@ -75,6 +76,13 @@ impl Infer<'_, '_> {
                 tags.contains(tag).then(|| self.constant(at, set, value))
             }
             _ => Some(self.add(at, set, Expr::ErrorFlow { value: node, source: self.ty(node), target: set })),
+        }
+    }
+
+    /// An inferred set takes any tag, so a misspelt one shows only once all the tags of the program are known.
+    pub(super) fn note_test_for(&mut self, set: Type, tag: Ident) {
+        if self.types().tags(set).is_none() && self.compiler.context.program.sources.is_users(tag.span) {
+            self.compiler.context.error_graph.tested.push(tag);
         }
     }
 
@@ -244,6 +252,7 @@ impl Infer<'_, '_> {
         let in_condition = matches!(usage, OrUse::Condition | OrUse::Attempt { in_condition: true });
         let outer = self.draft.undecided_tries.replace(Vec::new());
         let first = self.attempt(left, None, in_condition);
+        let first = Attempt { node: self.beside_fallback(first.node, right), ..first };
         let tries = std::mem::replace(&mut self.draft.undecided_tries, outer).unwrap_or_default();
         let Some((success, _)) = self.types().failable(self.ty(first.node)) else {
             self.decide_tries(tries);
@@ -312,6 +321,7 @@ impl Infer<'_, '_> {
         want: Want,
     ) -> ExprId {
         let value = self.attempt(value, self.hint(want), false).node;
+        let value = self.beside_fallback(value, handler);
         let Some((success, set)) = self.failable(value, "catch") else {
             return self.scoped(|this| {
                 binding.into_iter().for_each(|name| this.compiler.bind(this.env.scope, name, Entity::ERROR));
@@ -331,6 +341,42 @@ impl Infer<'_, '_> {
             self.coerce(handler, success, Reason::None)
         };
         self.add(at, success, Expr::Catch { value, binding, handler })
+    }
+
+    /// The failable with its value as an optional, if it has one that cannot be null already.
+    pub(super) fn with_optional_value(&mut self, node: ExprId) -> ExprId {
+        let Some((success, set)) = self.types().failable(self.ty(node)) else { return node };
+        if success == Type::VOID || self.types().payload(success).is_some() {
+            return node;
+        }
+        let (at, mut setup, value) = (self.span(node), Vec::new(), self.types_mut().optional(success));
+        let outcome = self.share(node, &mut setup);
+        let (payload, tag) = (self.part(at, outcome, 0), self.part(at, outcome, 1));
+        let (present, ty) =
+            (self.add(at, value, Expr::Wrap { payload }), self.types_mut().intern(TypeKind::Failable { value, set }));
+        let outcome = self.record(at, ty, [(0, present), (1, tag)]);
+        self.after(&setup, outcome)
+    }
+
+    /// `f() or null` and `f() catch e null` turn a failure into an absent value.
+    fn beside_fallback(&mut self, failable: ExprId, fallback: SourceId) -> ExprId {
+        let last = |&source: &SourceId| {
+            if let Form::Block { statements } = self.source(source) {
+                self.env.tree[statements].last().copied()
+            } else {
+                None
+            }
+        };
+        let is_null =
+            std::iter::successors(Some(fallback), last).any(|source| matches!(self.source(source), Form::Null));
+        if is_null
+            && !is_pointer(self.types(), self.types().success(self.ty(failable)))
+            && self.types().success(self.ty(failable)) != Type::ANY
+        {
+            self.with_optional_value(failable)
+        } else {
+            failable
+        }
     }
 
     pub(super) fn value_slots(&self, success: Type) -> usize {

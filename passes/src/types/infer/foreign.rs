@@ -5,7 +5,9 @@ use super::{Infer, Reason, SourceId, Want};
 use crate::queries::{Header, ParamKind};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::ExprId;
-use sx_ir::{Class, Code, Const, Diagnostic, Foreign, Ident, Instance, Known, Linkage, Name, Role, Scalar, Span, Type};
+use sx_ir::{
+    Class, Code, Const, Diagnostic, Foreign, Ident, Instance, Known, Linkage, Name, Role, Scalar, Span, Type, TypeKind,
+};
 
 impl Infer<'_, '_> {
     pub(super) fn library(&mut self, at: Span, name: SourceId) -> ExprId {
@@ -82,6 +84,13 @@ impl Infer<'_, '_> {
     pub(super) fn call_c(&mut self, at: Span, instance: Instance, args: Vec<ExprId>, result: Type) -> ExprId {
         let args: Vec<_> = args.into_iter().map(|arg| self.for_c(arg)).collect();
         let call = self.direct_call(at, instance, &args, self.c_type(result));
+        if let TypeKind::Int { bits, .. } = self.types().kind(result)
+            && ![8, 16, 32, 64].contains(&bits)
+        {
+            // C knows nothing of the width, so its result has yet to be wrapped.
+            let wide = self.scalar_cast(call, Type::U64);
+            return self.scalar_cast(wide, result);
+        }
         if self.c_type(result) == result {
             return call;
         }

@@ -21,10 +21,11 @@ impl Infer<'_, '_> {
             source.receiver.map(|ty| Parameter { name: receiver, ty, kind: ParamKind::Plain, default: None });
         let params: Vec<_> =
             receiver.into_iter().chain(written.iter().map(|&param| self.parameter(param, None, is_foreign))).collect();
+        let result_span = result.map_or(function.span, |result| self.source_span(result));
         let declared = result.map(|result| self.result_type(result));
         if self.draft.has_errors {
-            let result = self.result_despite_errors(declared, body);
-            let header = Header { params, result, result_span: function.span, ty: Type::ERROR };
+            let header =
+                Header { params, result: self.result_despite_errors(declared, body), result_span, ty: Type::ERROR };
             self.compiler.items.instances[instance].faulty_header = (!is_foreign).then(|| Rc::new(header));
             return None;
         }
@@ -38,6 +39,11 @@ impl Infer<'_, '_> {
             return header;
         }
         let declared = declared.unwrap_or(Type::VOID);
+        if self.types().kind(declared) == TypeKind::Protocol
+            && params.first().zip(body).is_some_and(|(first, body)| self.only_gives(body, first.name))
+        {
+            self.compiler.context.program.erasers.insert(instance);
+        }
         let own_result = if is_foreign { declared } else { self.with_own_set(declared, function.name, function.span) };
         if let Some((_, set)) =
             self.types().failable(own_result).filter(|_| own_result != declared && self.is_top_level(source))
@@ -46,15 +52,20 @@ impl Infer<'_, '_> {
             let name = Ident { name: Name::new(self.text(function.span)), span: function.span };
             self.compiler.items.declared_failable.push((set, name));
         }
-        let header = self.compiler.set_header(
-            instance,
-            params,
-            own_result,
-            result.map_or(function.span, |result| self.source_span(result)),
-        );
+        let header = self.compiler.set_header(instance, params, own_result, result_span);
         match body.filter(|_| is_foreign) {
             Some(body) => self.declare_foreign(instance, body, &header).then_some(header),
             None => Some(header),
+        }
+    }
+
+    fn only_gives(&self, body: SourceId, param: Ident) -> bool {
+        match self.source(body) {
+            Form::Block { statements } => matches!(self.env.tree[statements], [only] if self.only_gives(only, param)),
+            Form::Yield { body: value } | Form::Return { value: Some(value) } | Form::AutoCast { value } => {
+                self.only_gives(value, param)
+            }
+            form => matches!(form, Form::Local { binder } if binder.0 == param),
         }
     }
 

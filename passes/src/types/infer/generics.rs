@@ -277,6 +277,7 @@ impl Infer<'_, '_> {
             let sample = self.settle(sample, Reason::None);
             self.unify(unknowns, pattern, self.ty(sample));
         }
+        let value = self.compiler.canonical_argument(value, found);
         self.compiler.bind(unknowns.env.scope, param.name, Entity::Const(value, found));
         Some(())
     }

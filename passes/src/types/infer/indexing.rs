@@ -37,6 +37,9 @@ impl Infer<'_, '_> {
         if let Some(Known::Pack(_) | Known::List(_)) = self.known(base).map(Const::known) {
             return self.pack_index(at, base, index);
         }
+        if self.types().tuple_elements(self.ty(base)).is_some() {
+            return self.tuple_element(at, base, index);
+        }
         let (base, index) = (self.sequence_behind(base), self.position(index));
         if self.is_poison(base) || self.is_poison(index) {
             return self.poison(at);
@@ -49,6 +52,19 @@ impl Infer<'_, '_> {
             }
         }
         self.add(at, element, Expr::Index { base, index })
+    }
+
+    fn tuple_element(&mut self, at: Span, tuple: ExprId, index: SourceId) -> ExprId {
+        let len = self.types().parts(self.ty(tuple)).len();
+        match self.required_int(index, "the index into a tuple") {
+            Some(position) if (0..len as i128).contains(&position) => self.part(at, tuple, position as usize),
+            Some(position) => self.out_of_bounds(
+                self.source_span(index),
+                format!("the index {position} is out of bounds"),
+                Some(len as u64),
+            ),
+            None => self.poison(at),
+        }
     }
 
     pub(super) fn out_of_bounds(&mut self, at: Span, title: String, len: Option<u64>) -> ExprId {
@@ -72,7 +88,7 @@ impl Infer<'_, '_> {
                 self.type_name(pointee)
             )),
             _ if ty == Type::TYPE => diagnostic.hint("an array type has its length first, as in `[4]s64`"),
-            TypeKind::Tuple { .. } => diagnostic.hint("a tuple's elements are fields: `.0`, `.1`"),
+            TypeKind::Tuple { .. } => diagnostic.hint("a tuple's elements are taken one at a time: `.0`, `.1`"),
             TypeKind::Optional(_) => diagnostic.hint("it may be null: unwrap it first, with `!` or `??`"),
             _ => diagnostic,
         })

@@ -63,11 +63,28 @@ impl Infer<'_, '_> {
         if self.hint(want) == Some(Type::ERROR) {
             return self.give_up_on_lambda(source);
         }
+        if let Some(closure) = self.generic_closure(source, want) {
+            return closure;
+        }
         if self.env.at(source).is_generic() {
             let def = self.compiler.inner_def(Ident { name: Name::new("lambda"), span: at }, None, self.env.at(source));
             return self.def(at, def);
         }
         self.lambda_as(source, self.expected(want))
+    }
+
+    /// A generic lambda that captures is the one instance that the expected closure type asks for.
+    fn generic_closure(&mut self, source: SourceId, want: Want) -> Option<ExprId> {
+        let Form::Function { generics, params, .. } = self.source(source) else { return None };
+        let expected = Some(self.expected(want))
+            .filter(|it| it.is_closure == Some(true) && !generics.is_empty() && self.reads_variable(source))?;
+        let mut unknowns =
+            self.unknowns(&self.env.clone(), self.source_list(generics).iter().map(|generic| generic.name));
+        for (param, &ty) in self.source_list(params).iter().zip(expected.params.as_ref()?) {
+            param.ty.into_iter().for_each(|pattern| self.unify(&mut unknowns, pattern, ty));
+        }
+        let is_solved = unknowns.names.iter().all(|&name| self.solved(&unknowns, name).is_some());
+        is_solved.then(|| self.in_env(unknowns.env, |this| this.lambda_as(source, expected)))
     }
 
     /// `give_up` for a lambda that nothing sound expects. A parameter without a type stands for an error.

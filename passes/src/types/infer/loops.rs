@@ -4,6 +4,7 @@ use super::draft::JumpTarget;
 use super::{Infer, Reason, SourceId, Want};
 use crate::queries::Entity;
 use crate::suggest;
+use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::{Binding, Code, Const, Diagnostic, Ident, Label, LocalKind, Name, Role, Span, Type, TypeKind};
 
@@ -119,6 +120,18 @@ impl Infer<'_, '_> {
         cursor: Option<Ident>,
         round: Round,
     ) -> ExprId {
+        if let Form::Call { callee, args } = self.source(end)
+            && let &[only] = &self.env.tree[args]
+            && let Form::Unbound { name } = self.source(only)
+            && cursor.is_none()
+            && self.text_before(name.span).ends_with(" (")
+            && self.find(name, self.env.scope, Want::Any).is_none()
+        {
+            let after = self.source_span(callee).end;
+            let diagnostic = Diagnostic::new(Code::Syntax, name.span, "a `:` stands between a range and its cursor");
+            self.report(diagnostic.fix("add it", Span { start: after, end: after }, ":"));
+            return self.for_range(at, start, callee, Some(name), round);
+        }
         let (start, end) = (self.check(start, Type::S64, Reason::None), self.check(end, Type::S64, Reason::None));
         self.forget_assigned(round.body);
         let (cursor, (exit, next, body, _)) = self.scoped(|this| (this.cursor(cursor, at), this.loop_body(round)));

@@ -226,7 +226,10 @@ impl Infer<'_, '_> {
                     Some(tags) if !tags.contains(&name.name) => {
                         self.report(self.not_in_set(at, name.name, subject, tags.to_vec()))
                     }
-                    _ => return Some(Pattern::Value(Const::new(Known::Tag(name.name)))),
+                    _ => {
+                        self.note_test_for(subject, name);
+                        return Some(Pattern::Value(Const::new(Known::Tag(name.name))));
+                    }
                 }
             }
             _ => {
@@ -256,7 +259,7 @@ impl Infer<'_, '_> {
             Form::If { condition, .. } => {
                 let (holds, _) =
                     self.required(self.source_span(condition), "the condition of `inline if`", |this, _| {
-                        this.condition(condition)
+                        this.scoped(|this| this.condition(condition))
                     })?;
                 Some(usize::from(holds != Const::bool(true)))
             }
@@ -297,9 +300,35 @@ impl Infer<'_, '_> {
         }
     }
 
+    /// The payloads that the condition of an `inline if` names are known, like the condition itself.
+    fn bind_as_constants(&mut self, condition: SourceId) {
+        let (mut waiting, mut payloads) = (vec![condition], Vec::new());
+        while let Some(test) = waiting.pop() {
+            match self.source(test) {
+                Form::And { left, right } => waiting.extend([right, left]),
+                Form::Present { name, .. } | Form::Matches { binding: Some(name), .. } => {
+                    let payload = self.required(name.span, "a payload", |this, _| {
+                        this.scoped(|this| {
+                            let holds = this.condition(condition);
+                            let payload = this.local(name.span, name, Want::Any);
+                            this.after(&[holds], payload)
+                        })
+                    });
+                    payloads.push((name, payload.map_or(Entity::ERROR, |(value, ty)| Entity::Const(value, ty))));
+                }
+                _ => {}
+            }
+        }
+        payloads.into_iter().for_each(|(name, payload)| self.compiler.bind(self.env.scope, name, payload));
+    }
+
     pub(super) fn inline_branch(&mut self, at: Span, source: SourceId, want: Want) -> ExprId {
         let Some(chosen) = self.choose_branch(source) else { return self.poison(at) };
         match self.source(source) {
+            Form::If { condition, then, .. } if chosen == 0 => self.scoped(|this| {
+                this.bind_as_constants(condition);
+                this.kept_branch(then, want)
+            }),
             Form::If { then, otherwise, .. } if let Some(body) = [Some(then), otherwise][chosen] => {
                 self.kept_branch(body, want)
             }

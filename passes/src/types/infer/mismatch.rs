@@ -11,6 +11,7 @@ impl Infer<'_, '_> {
             Expr::Block { value: Some(value), .. } => return self.mismatch(value, expected, reason),
             _ => node,
         };
+        let node = if self.types().pointee(expected).is_none() { self.as_operand(node) } else { node };
         if self.ty(node) == Type::COMPTIME {
             return self.not_a_value(node, reason);
         }
@@ -38,9 +39,13 @@ impl Infer<'_, '_> {
             return self.describe_literal(node, inner);
         }
         if types.is_number(found) && types.is_number(inner) {
-            let diagnostic = Diagnostic::new(Code::Narrowing, at, format!("expected `{wanted}`, found `{had}`"));
-            return self
-                .suggest_xx(diagnostic.label(format!("not every `{had}` fits in `{}`", types.name(inner))), node);
+            let diagnostic = Diagnostic::new(Code::Narrowing, at, self.expected_and_found(expected, reason, node));
+            return self.suggest_xx(
+                diagnostic.label(format!("not every `{had}` fits in `{}`", types.name(inner))),
+                node,
+                inner,
+                reason,
+            );
         }
         if found == Type::VOID {
             return match reason {
@@ -69,7 +74,7 @@ impl Infer<'_, '_> {
         if let (Some(&Known::Tag(tag)), Some(tags)) = (self.known(node).map(|value| value.known()), types.tags(inner)) {
             return self.not_in_set(at, tag, inner, tags.to_vec());
         }
-        let diagnostic = Diagnostic::new(Code::TypeMismatch, at, format!("expected `{wanted}`, found `{had}`"));
+        let diagnostic = Diagnostic::new(Code::TypeMismatch, at, self.expected_and_found(expected, reason, node));
         let diagnostic = match [found, expected].map(|ty| types.declaration(ty).map(|declaration| declaration.span)) {
             [Some(first), Some(second)] if wanted == had && matches!(wanted.as_str(), "struct" | "enum" | "union") => {
                 diagnostic
@@ -82,10 +87,10 @@ impl Infer<'_, '_> {
             }
             _ => diagnostic,
         };
-        self.with_advice(diagnostic, node, expected)
+        self.with_advice(diagnostic, node, expected, reason)
     }
 
-    fn with_advice(&mut self, diagnostic: Diagnostic, node: ExprId, expected: Type) -> Diagnostic {
+    fn with_advice(&mut self, diagnostic: Diagnostic, node: ExprId, expected: Type, reason: Reason) -> Diagnostic {
         let (at, found, types) = (self.span(node), self.ty(node), self.types());
         let result_fails = |ty| types.signature(ty).map(|signature| types.failable(signature.result).is_some());
         let (before, after) = (Span { end: at.start, ..at }, Span { start: at.end, ..at });
@@ -118,7 +123,7 @@ impl Infer<'_, '_> {
             }
             (TypeKind::String, _) if expected == Type::U8 => diagnostic.hint("a single byte has single quotes: `'a'`"),
             (_, TypeKind::String) if self.text(at).starts_with('\'') => diagnostic.hint("a string has double quotes"),
-            (TypeKind::Any, _) => self.suggest_xx(diagnostic, node),
+            (TypeKind::Any, _) => self.suggest_xx(diagnostic, node, expected, reason),
             (TypeKind::Function(_), TypeKind::Function(_))
                 if result_fails(expected) == Some(true) && result_fails(found) == Some(false) =>
             {
@@ -130,7 +135,9 @@ impl Infer<'_, '_> {
                 diagnostic.hint("wrap it in a lambda that converts the arguments and the result")
             }
             _ if is_pointer(types, found) != is_pointer(types, expected) => diagnostic,
-            _ if self.convert(node, expected, Strength::Explicit).is_some() => self.suggest_xx(diagnostic, node),
+            _ if self.convert(node, expected, Strength::Explicit).is_some() => {
+                self.suggest_xx(diagnostic, node, expected, reason)
+            }
             _ => diagnostic,
         }
     }
@@ -150,15 +157,59 @@ impl Infer<'_, '_> {
         }
     }
 
-    fn suggest_xx(&self, diagnostic: Diagnostic, node: ExprId) -> Diagnostic {
+    fn suggest_xx(&self, diagnostic: Diagnostic, node: ExprId, expected: Type, reason: Reason) -> Diagnostic {
+        let node = match (self.form(node), reason) {
+            // The sum of `x += n` spans the whole statement.
+            (Expr::Binary { right, .. }, Reason::Target(target)) if target.start == self.span(node).start => right,
+            _ => node,
+        };
         let (at, text) = (self.span(node), self.text(self.span(node)));
-        let is_operand =
-            !matches!(self.form(node), Expr::Binary { .. } | Expr::Coalesce { .. } | Expr::Fallback { .. });
-        diagnostic.fix(
-            "convert it with `xx`",
-            at,
-            if is_operand { format!("xx {text}") } else { format!("xx ({text})") },
-        )
+        let operand = if is_one_operand(text) { text.into() } else { format!("({text})") };
+        let converted = match (self.form(node), reason) {
+            (Expr::Try { is_traced: false, .. }, _) => format!("xx try {operand}"),
+            _ if self.text(Span { start: at.end, end: at.end + 1 }) == "." => {
+                format!("(cast({}) {operand})", self.type_name(expected))
+            }
+            (_, Reason::Field(field)) if self.text(field) == text && !self.text_before(at).ends_with(['=', '(']) => {
+                format!("{text} = xx {text}")
+            }
+            _ => format!("xx {operand}"),
+        };
+        diagnostic.fix("convert it with `xx`", at, converted)
+    }
+
+    /// The type in quotes, after any other name that the declaration at `declared` calls it by.
+    fn quoted(&self, ty: Type, declared: Option<Span>) -> String {
+        let (name, written) = (self.type_name(ty), declared.map(|declared| self.text(declared)));
+        match written.filter(|&written| {
+            written != name && sx_grammar::is_name_like(written) && sx_grammar::first_word(written) == written
+        }) {
+            _ if ty == Type::INT_LITERAL => "an integer literal".into(),
+            _ if ty == Type::FLOAT_LITERAL => "a float literal".into(),
+            Some(written) => format!("`{written}` (`{name}`)"),
+            None => format!("`{name}`"),
+        }
+    }
+
+    /// The type of `name: Type`, if that is one word.
+    fn annotation_of(&self, name: Span) -> Option<Span> {
+        let file = self.compiler.context.program.sources.locate(name)?.file;
+        let rest = file.text.get((name.end - file.base) as usize..)?.trim_start().strip_prefix(':')?.trim_start();
+        let (start, word) = (file.base + (file.text.len() - rest.len()) as u32, sx_grammar::first_word(rest));
+        let is_whole = !word.is_empty() && rest[word.len()..].trim_start().starts_with([',', ';', ')', '=', '}']);
+        is_whole.then_some(Span { start, end: start + word.len() as u32 })
+    }
+
+    fn expected_and_found(&self, expected: Type, reason: Reason, node: ExprId) -> String {
+        let declared = match reason {
+            Reason::Annotation(ty) => Some(ty),
+            Reason::Result(ty) => self.text_before(ty).ends_with("->").then_some(ty),
+            Reason::Parameter(name) | Reason::Field(name) => self.annotation_of(name),
+            Reason::None | Reason::Target(_) | Reason::Handler(_) => None,
+        };
+        let variable =
+            self.variable_of(node).and_then(|id| self.annotation_of(self.compiler.items.variables[id].name.span));
+        format!("expected {}, found {}", self.quoted(expected, declared), self.quoted(self.ty(node), variable))
     }
 
     /// The closing brace of a block, or the whole of anything else.
@@ -181,4 +232,13 @@ impl Infer<'_, '_> {
             },
         )
     }
+}
+
+/// Whether a prefix applies to all of the expression, which has no binary operator outside its brackets.
+fn is_one_operand(text: &str) -> bool {
+    let mut depth = 0;
+    text.trim_start_matches('-').replace(".*", "").chars().all(|c| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        depth > 0 || !" +-*/%&|^<>=".contains(c)
+    })
 }

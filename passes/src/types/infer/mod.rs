@@ -58,6 +58,7 @@ mod statements;
 mod tail_calls;
 mod type_exprs;
 mod unify;
+mod unknown_names;
 
 pub(crate) use builtins::Builtin;
 pub(crate) use comptime::Evaluated;

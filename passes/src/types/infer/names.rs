@@ -2,17 +2,13 @@
 
 use super::{DraftKind, Infer, Reason, Want};
 use crate::index::Receiver;
-use crate::names::{Declared, Place, primitive};
+use crate::names::{Declared, primitive};
 use crate::queries::{Entity, ScopeId, Variable, VariableId};
 use crate::suggest;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::{
-    Binder, Bytes, Code, Const, DefId, Diagnostic, Ident, Known, Local, LocalInfo, LocalKind, ModuleId, Name, Span,
-    Type,
+    Binder, Bytes, Code, Const, DefId, Diagnostic, Ident, Known, Local, LocalInfo, LocalKind, ModuleId, Span, Type,
 };
-
-/// The library's modules, which are searched for a name that the program forgot to import.
-const LIBRARY_PREFIX: &str = "modules/";
 
 impl Infer<'_, '_> {
     pub(super) fn local(&mut self, at: Span, binder: Ident, want: Want) -> ExprId {
@@ -200,7 +196,7 @@ impl Infer<'_, '_> {
             "unreachable" => {
                 self.add(name.span, Type::NEVER, Expr::Trap { message: Bytes::new("reached unreachable code") })
             }
-            _ => self.unknown_name(name),
+            _ => self.unknown_name(name, want),
         }
     }
 
@@ -267,111 +263,12 @@ impl Infer<'_, '_> {
         if !matches.is_empty() {
             return self.one_of(Ident { span: at, ..name }, &matches);
         }
-        if !modules.table[module].is_loaded {
+        if !modules.table[module].is_loaded || modules.table[module].is_incomplete {
             return self.poison(at);
         }
         let title = format!("`{}` has nothing named `{name}`", self.compiler.context.program.module_names[module]);
         let known = modules.all_names().into_iter().filter(|&known| !modules.member(module, known, viewer).is_empty());
         self.fail(suggest::respell(Diagnostic::new(Code::UnknownName, name.span, title), name, known))
-    }
-
-    fn unknown_name(&mut self, name: Ident) -> ExprId {
-        let module = self.compiler.items.scopes[self.env.scope].module;
-        if self.compiler.modules.has_missing_import(module) || self.unknown_names.contains(&name.name) {
-            return self.poison(name.span);
-        }
-        let diagnostic = Diagnostic::new(Code::UnknownName, name.span, format!("there is no `{name}` in scope"));
-        let diagnostic = if let Some(diagnostic) = self.with_position_hint(&diagnostic, name) {
-            diagnostic
-        } else if let Some(diagnostic) = super::spelling::with_sx_way(&diagnostic, name) {
-            diagnostic
-        } else if let Some(diagnostic) = self.with_namespace_hint(&diagnostic, name) {
-            diagnostic
-        } else if let Some(diagnostic) = self.with_import_hint(&diagnostic, name, module) {
-            diagnostic
-        } else {
-            let mut known = self.compiler.modules.all_names();
-            known.retain(|known| known.as_str().len().abs_diff(name.name.as_str().len()) <= 4);
-            known.retain(|&known| !self.compiler.modules.lookup(module, known).is_empty());
-            known.extend(
-                self.compiler.enclosing(self.env.scope).flat_map(|scope| &scope.visible).map(|binder| binder.name),
-            );
-            known.extend(
-                ["bool", "string", "void", "usize", "isize", "Type", "Any", "true", "false", "null"].map(Name::new),
-            );
-            let diagnostic = suggest::respell(diagnostic, name, known);
-            let (start, end) = (name.span.end, name.span.end + 3);
-            match diagnostic.fixes.is_empty() && self.text(Span { start, end }) == " = " && self.opens_statement(name) {
-                true => diagnostic.fix("declare a new variable with `:=`", Span { start, end }, " := "),
-                false => diagnostic,
-            }
-        };
-        // An import or a declaration mends the later uses too.
-        self.unknown_names.extend(diagnostic.fixes.iter().any(|fix| fix.span != name.span).then_some(name.name));
-        self.fail(diagnostic)
-    }
-
-    /// For a name that would mean something a little way from where it stands.
-    fn with_position_hint(&mut self, diagnostic: &Diagnostic, name: Ident) -> Option<Diagnostic> {
-        if self.text(Span { start: name.span.start.saturating_sub(1), end: name.span.start }) == "$" {
-            return Some(
-                diagnostic.clone().hint(format!("`${name}` introduces a type only among the parameters of a function")),
-            );
-        }
-        let receiver = self.compiler.visible(self.env.scope, Name::new("self"))?;
-        let Entity::Variable(id) = self.compiler.bound(self.env.scope, receiver)? else { return None };
-        let ty = self.compiler.items.variables[id].ty;
-        let is_member = self.member_names(self.types().pointee(ty).unwrap_or(ty)).contains(&name.name);
-        is_member
-            .then(|| diagnostic.clone().fix(format!("did you mean `self.{name}`?"), name.span, format!("self.{name}")))
-    }
-
-    fn opens_statement(&self, name: Ident) -> bool {
-        let Some(place) = self.compiler.context.program.sources.locate(name.span) else { return false };
-        let before = place.file.text[..(name.span.start - place.file.base) as usize].trim_end_matches([' ', '\t']);
-        before.ends_with(['\n', ';', '{', '}'])
-    }
-
-    /// Says how to reach the name, if a namespace in scope or a library module has it.
-    pub(super) fn with_import_hint(
-        &mut self,
-        diagnostic: &Diagnostic,
-        name: Ident,
-        module: ModuleId,
-    ) -> Option<Diagnostic> {
-        let modules = &self.compiler.modules;
-        let offers = |namespace: ModuleId| !modules.member(namespace, name.name, module).is_empty();
-        let namespaces = modules.table[module].names.values().filter(|declared| declared.namespace.is_some_and(offers));
-        if let Some(namespace) = namespaces.min_by_key(|declared| declared.name.span) {
-            let qualified = format!("{}.{name}", namespace.name);
-            return Some(diagnostic.clone().fix(format!("did you mean `{qualified}`?"), name.span, qualified));
-        }
-        let mut paths: Vec<_> =
-            self.compiler.host.library_paths().into_iter().filter(|path| path.starts_with(LIBRARY_PREFIX)).collect();
-        paths.retain(|path| path.matches('/').count() == 1);
-        paths.push("modules/math".into());
-        paths.sort_by_key(|path| (path != "modules/std.sx", path.clone()));
-        let path = paths.into_iter().find(|path| {
-            let library = self.compiler.library_module(path);
-            !self.compiler.modules.member(library, name.name, module).is_empty()
-        })?;
-        self.with_first_line(diagnostic, name, format!("#import \"{path}\";"))
-    }
-
-    /// For a name that is followed by a `.` and is that of a library module.
-    fn with_namespace_hint(&self, diagnostic: &Diagnostic, name: Ident) -> Option<Diagnostic> {
-        let paths = [format!("{LIBRARY_PREFIX}{name}.sx"), format!("{LIBRARY_PREFIX}{name}")];
-        let exists = |path: &String| Place::in_library(self.compiler.host, path.as_ref()).is_some();
-        let is_qualifier = self.text(Span { start: name.span.end, end: name.span.end + 1 }) == ".";
-        let path = paths.into_iter().find(|path| is_qualifier && exists(path))?;
-        self.with_first_line(diagnostic, name, format!("{name} :: #import \"{path}\";"))
-    }
-
-    /// Suggests a line for the top of the file that `name` is in. A `#!` line has to stay first.
-    fn with_first_line(&self, diagnostic: &Diagnostic, name: Ident, line: String) -> Option<Diagnostic> {
-        let file = self.compiler.context.program.sources.locate(name.span)?.file;
-        let start = file.base + if file.text.starts_with("#!") { file.text.find('\n')? as u32 + 1 } else { 0 };
-        Some(diagnostic.clone().fix(format!("add `{line}`"), Span { start, end: start }, line + "\n"))
     }
 
     /// Complains that something which exists only while compiling is used as a value.

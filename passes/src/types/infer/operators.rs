@@ -53,6 +53,7 @@ impl Infer<'_, '_> {
         match ty.filter(|&ty| types.is_number(ty) || matches!(types.kind(ty), TypeKind::Enum | TypeKind::Vector(..))) {
             Some(ty) if matches!(want, Want::Literals(_)) => Want::Literals(ty),
             Some(ty) => Want::Hint(ty),
+            None if ty == Some(Type::ERROR) => Want::Hint(Type::ERROR),
             // An operator of a declared type gives that type, so it is all that `.{1} + .{2}` can mean.
             None => ty
                 .filter(|&ty| self.is_declared_type(ty) && operands.iter().all(|&side| self.needs_context(side)))

@@ -129,7 +129,12 @@ impl Infer<'_, '_> {
             )
         };
         let then = self.perhaps(|this| rest(this, held));
-        let then = self.unmarked(then);
+        let then = self.with_optional_value(then);
+        if let Some((success, _)) = self.types().failable(self.ty(then)) {
+            let value = if success == Type::VOID { self.nothing(at) } else { self.constant(at, success, Const::ZERO) };
+            let otherwise = Some(self.add(at, self.ty(then), Expr::Succeed { value }));
+            return self.add(at, self.ty(then), Expr::If { condition, then, otherwise });
+        }
         let then = self.settle(then, Reason::None);
         let ty = match self.kind(then) {
             TypeKind::Error => return then,

@@ -5,6 +5,7 @@
 use super::{Builtin, Infer, SourceId, Want};
 use crate::queries::{Entity, Env};
 use sx_ir::languages::dotted::Expr as Form;
+use sx_ir::languages::typed::ExprId;
 use sx_ir::tree::Scratch;
 use sx_ir::{Const, DefId, Ident, Known, Span, Type, TypeKind};
 
@@ -117,13 +118,13 @@ impl Infer<'_, '_> {
             },
             (Form::Call { callee, args }, _) if self.is_open(unknowns, pattern) => {
                 let callee = self.in_env(unknowns.env.clone(), |this| this.expr(callee, Want::Any));
-                self.unify_application(unknowns, self.known(callee), &tree[args], pointee);
+                self.unify_application(unknowns, callee, &tree[args], pointee);
             }
             (Form::DotCall { receiver, name, args, .. }, _)
                 if self.is_open(unknowns, pattern) && !self.is_open(unknowns, receiver) =>
             {
                 let callee = self.in_env(unknowns.env.clone(), |this| this.field(name.span, receiver, name));
-                self.unify_application(unknowns, self.known(callee), &tree[args], pointee);
+                self.unify_application(unknowns, callee, &tree[args], pointee);
             }
             _ => {}
         }
@@ -162,14 +163,11 @@ impl Infer<'_, '_> {
         }
     }
 
-    fn unify_application(
-        &mut self,
-        unknowns: &mut Unknowns,
-        callee: Option<Const>,
-        patterns: &[SourceId],
-        actual: Type,
-    ) {
-        let Some(&Known::Template(template)) = callee.map(Const::known) else { return };
+    fn unify_application(&mut self, unknowns: &mut Unknowns, callee: ExprId, patterns: &[SourceId], actual: Type) {
+        if self.is_poison(callee) {
+            return patterns.iter().for_each(|&pattern| self.unify(unknowns, pattern, Type::ERROR));
+        }
+        let Some(&Known::Template(template)) = self.known(callee).map(Const::known) else { return };
         let Some(args) = self.arguments_that_made(template, actual) else { return };
         let flatten = |arg: &Const| if let Known::List(items) = arg.known() { items.to_vec() } else { vec![*arg] };
         self.unify_all(unknowns, patterns, &args.iter().flat_map(flatten).collect::<Vec<_>>());

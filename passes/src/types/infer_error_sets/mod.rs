@@ -14,8 +14,8 @@ mod widening;
 
 pub use dump::SetGroup;
 
-use crate::Context;
 use crate::wording::listed;
+use crate::{Context, suggest};
 use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
 use petgraph::algo::kosaraju_scc;
@@ -31,6 +31,8 @@ pub struct ErrorGraph {
     flows: IndexSet<Flow, FxBuildHasher>,
     /// The matches that must have a case for every tag of an inferred set.
     matches: Vec<(Type, Vec<Pattern>, Span)>,
+    /// The tags that a value of an inferred set is tested for.
+    pub tested: Vec<Ident>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -86,6 +88,9 @@ pub fn run(context: &mut Context, never_errors_candidates: &[(Type, Ident)]) -> 
     context
         .diagnostics
         .extend(context.error_graph.matches.iter().filter_map(|(set, cases, at)| sets.gap(*set, cases, *at)));
+    if !context.diagnostics.iter().any(Diagnostic::is_error) {
+        context.diagnostics.extend(context.error_graph.tested.iter().filter_map(|&tag| sets.misspelling(tag)));
+    }
     // A generic function needs its `!` if any of its instances does.
     let mut can_fail = IndexMap::<Ident, bool, FxBuildHasher>::default();
     for &(set, name) in never_errors_candidates {
@@ -103,6 +108,14 @@ impl ErrorSets {
     /// In the order in which the program first mentions them.
     pub fn tags(&self, set: Type) -> Vec<Name> {
         self.each_tag(set).collect()
+    }
+
+    fn misspelling(&self, tag: Ident) -> Option<Diagnostic> {
+        let is_unknown = !self.tags.contains(&tag.name);
+        let diagnostic =
+            is_unknown.then(|| Diagnostic::new(Code::UnknownTag, tag.span, format!("nothing raises `error.{tag}`")))?;
+        Some(suggest::respell(diagnostic, tag, self.tags.iter().copied()))
+            .filter(|diagnostic| !diagnostic.fixes.is_empty())
     }
 
     fn gap(&self, set: Type, cases: &[Pattern], at: Span) -> Option<Diagnostic> {
