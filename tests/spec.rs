@@ -8,7 +8,7 @@ mod support;
 use std::path::Path;
 use std::process::Command;
 use std::{fmt, fs};
-use support::case::{Case, Expected};
+use support::case::{Case, Expected, diagnostics};
 use support::process::{Outcome, finish, sx};
 
 /// Folders named `support` hold imported files.
@@ -16,13 +16,28 @@ const CASES: &str = r"^(?!(.*/)?support/).*\.sx$";
 
 fn run(path: &Path) -> datatest_stable::Result<()> {
     let case = Case::read(path)?;
-    verdict(&case, case.run()?)?;
+    let outcome = case.run()?;
+    if let Some(message) = unexpected_message(&case, &outcome.stderr) {
+        return Err(Failure(format!("no marker expects this message:\n{message}")).into());
+    }
+    verdict(&case, outcome)?;
     let is_skipped = case.skips.iter().any(|(target, _)| target == "interpreter");
     let is_rejected = case.name.starts_with("reject_");
     if is_skipped || is_rejected || case.markers.iter().any(|marker| marker.expected == Expected::Error) {
         return Ok(());
     }
     interpret(case, &String::from_utf8_lossy(&fs::read(path)?))
+}
+
+/// An error or warning about the case's own file that the case does not ask for.
+fn unexpected_message(case: &Case, stderr: &str) -> Option<String> {
+    let is_marked = |message: &String| {
+        case.markers.iter().any(|marker| message.contains(&format!("{}:{}:", case.name, marker.line)))
+    };
+    let is_expected = |message: &String| is_marked(message) || case.stderr.iter().any(|text| message.contains(text));
+    diagnostics(stderr)
+        .into_iter()
+        .find(|message| message.contains(&format!("--> {}:", case.name)) && !is_expected(message))
 }
 
 /// Calls the case's `main` from a `#run`. It must print the same, and a trap must become an error that names its line.

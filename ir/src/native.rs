@@ -27,6 +27,11 @@ impl native::Tree {
         self.tables.slots.iter().map(|(_, slot)| slot.layout.size).filter(|&size| size >= LARGE_VARIABLE).sum()
     }
 
+    pub fn call_count(&self) -> usize {
+        let instructions = self[self.root].iter().flat_map(|block| &self[block.insts]);
+        instructions.filter(|&&inst| matches!(self[inst], native::Inst::CallC { .. })).count()
+    }
+
     /// The symbols that the function mentions, perhaps more than once.
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
         self.tables.values.iter().filter_map(|(_, value)| match value.kind {

@@ -12,6 +12,11 @@ pub fn listed(items: &[impl Display]) -> String {
     if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) }
 }
 
+/// Such as "1 value" or "2 values".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A name that the compiler has made, cut to a length that can be read.
 pub fn shortened(name: &str) -> String {
     const LONGEST: usize = 100;

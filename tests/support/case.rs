@@ -118,17 +118,6 @@ impl Case {
         if let Some(marker) = self.markers.iter().find(|marker| !marker.is_met(&self.name, &stderr)) {
             return Err(format!("no {:?} {:?} on line {}", marker.expected, marker.text, marker.line));
         }
-        let is_here = |text: &&String| {
-            text.lines()
-                .find(|line| line.trim_start().starts_with("--> "))
-                .is_some_and(|line| line.contains(&format!("--> {}:", self.name)))
-        };
-        let is_expected = |text: &&String| {
-            self.markers.iter().any(|marker| text.contains(&format!("--> {}:{}:", self.name, marker.line)))
-        };
-        if let Some(text) = diagnostics(&stderr).iter().filter(is_here).find(|text| !is_expected(text)) {
-            return Err(format!("no marker expects this: {}", text.lines().take(2).collect::<String>()));
-        }
         if let Some(text) = self.stderr.iter().find(|text| !stderr.contains(*text)) {
             return Err(format!("stderr lacks {text:?}"));
         }
@@ -183,7 +172,7 @@ fn skips(source: &str) -> io::Result<Vec<(String, String)>> {
     Ok(skips)
 }
 
-fn diagnostics(stderr: &str) -> Vec<String> {
+pub fn diagnostics(stderr: &str) -> Vec<String> {
     let mut diagnostics = Vec::<String>::new();
     for line in stderr.split_inclusive('\n') {
         match diagnostics.last_mut() {

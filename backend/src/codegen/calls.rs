@@ -32,6 +32,9 @@ impl<'ctx> Function<'_, '_, 'ctx> {
         {
             call.add_attribute(AttributeLoc::Function, self.unit.attribute(name, 0));
         }
+        if self.is_huge {
+            call.add_attribute(AttributeLoc::Function, self.unit.attribute("noinline", 0));
+        }
         self.keep_strict(call);
         if let [only] = *results {
             return self.receive(only, returned(call)?);

@@ -23,6 +23,8 @@ pub struct Function<'u, 'a, 'ctx> {
     pub waiting: Vec<BlockId>,
     /// Where all returns of two registers meet.
     pub shared_return: Option<Target<'ctx>>,
+    /// Nothing is inlined into it, since that takes time which grows with the square of its length.
+    pub is_huge: bool,
     values: Table<Value, Option<BasicValueEnum<'ctx>>>,
     slots: Table<Slot, PointerValue<'ctx>>,
     /// Memory that mirrors a variable for the debugger.
@@ -35,6 +37,8 @@ pub struct Target<'ctx> {
     pub params: Vec<PhiValue<'ctx>>,
     pub is_reached: bool,
 }
+
+const MOST_INLINED_CALLS: usize = 2000;
 
 pub(super) fn define(unit: &mut Unit, tree: &Tree) -> Result<()> {
     let instance = tree.tables.instance;
@@ -56,6 +60,7 @@ pub(super) fn define(unit: &mut Unit, tree: &Tree) -> Result<()> {
         blocks: Table::default(),
         waiting: Vec::new(),
         shared_return: None,
+        is_huge: tree.call_count() > MOST_INLINED_CALLS,
         values: tree.tables.values.keys().map(|_| None).collect(),
         slots: Table::default(),
         shadows: Table::default(),

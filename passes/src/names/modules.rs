@@ -10,7 +10,7 @@ use sx_ir::{DefId, Ident, ModuleId, Name, Program, Table, Type};
 pub struct Module {
     pub place: Place,
     pub is_loaded: bool,
-    /// A top-level `inline if` has an error, so what it declares is not known.
+    /// An error that has been reported keeps some of its names from being known.
     pub is_incomplete: bool,
     /// A file's tree, once it is loaded.
     pub tree: Option<Rc<linked::Tree>>,

@@ -24,8 +24,7 @@ pub struct Impls {
     of_generic: FxHashMap<(ImplId, Type, Option<Type>), Option<ConformanceId>>,
     instances: FxHashMap<(ImplId, Type, Type), ConformanceId>,
     pub conformances: Table<ConformanceId, Conformance>,
-    /// The types that have an impl of something that is no protocol. What they then seem to lack is not reported.
-    pub faulty: FxHashSet<Type>,
+
     /// The methods that cannot fail, though their protocols say that they may.
     pub never_failing: FxHashSet<Instance>,
 }

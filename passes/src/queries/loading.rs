@@ -48,6 +48,7 @@ impl Compiler<'_> {
     pub(crate) fn load(&mut self, module: ModuleId, site: Span) {
         let place = self.modules.table[module].place.clone();
         if let Place::Missing(path) = &place {
+            self.modules.table[module].is_incomplete = true;
             return self.during(Pass::load_imports, Unit::File(module), |this| this.report_missing(path, site));
         }
         if std::mem::replace(&mut self.modules.table[module].is_loaded, true) {
@@ -55,6 +56,7 @@ impl Compiler<'_> {
         }
         let outcome = if place.is_directory() { self.load_directory(module, site) } else { self.load_file(module) };
         if let Err(error) = outcome {
+            self.modules.table[module].is_incomplete = true;
             let title = format!("`{}` cannot be read: {error}", self.context.program.module_names[module]);
             let code = if error.kind() == ErrorKind::FileTooLarge { Code::Limit } else { Code::ImportNotFound };
             self.context.report(Diagnostic::new(code, site, title));

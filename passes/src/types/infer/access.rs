@@ -232,6 +232,9 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn report_no_member(&mut self, ty: Type, name: Ident, what: &str, hints: Vec<String>) -> ExprId {
+        if self.is_incomplete(ty) {
+            return self.poison(name.span);
+        }
         let title = format!("`{}` has no {what} `{name}`", self.type_name(ty));
         let diagnostic = Diagnostic { hints, ..Diagnostic::new(Code::UnknownMember, name.span, title) };
         let mut known = self.member_names(ty);

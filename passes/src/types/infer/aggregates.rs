@@ -3,6 +3,7 @@
 use super::{Evaluated, Infer, Reason, SourceId, Want};
 use crate::index::Receiver;
 use crate::interpreter::Purpose;
+use crate::wording::counted;
 use rustc_hash::FxHashMap;
 use sx_ir::languages::dotted::{Element, Expr as Form};
 use sx_ir::languages::typed::{Expr, ExprId};
@@ -212,9 +213,16 @@ impl Infer<'_, '_> {
                     self.report_no_member(ty, name, "field", Vec::new());
                     inits.push((0, self.give_up(name.span, Some(field.value).filter(|_| !is_shorthand))));
                 }
+                (None, None) if self.is_incomplete(ty) => {
+                    return self.give_up(at, fields[order..].iter().map(|field| field.value));
+                }
                 (None, None) => {
-                    let title =
-                        format!("`{}` has {count} fields, but {} values are given", self.type_name(ty), fields.len());
+                    let title = format!(
+                        "`{}` has {}, but is given {}",
+                        self.type_name(ty),
+                        counted(count, "field"),
+                        counted(fields.len(), "value")
+                    );
                     return self.fail(
                         Diagnostic::new(Code::BadAggregate, self.source_span(field.value), title)
                             .label("there is no field for this"),

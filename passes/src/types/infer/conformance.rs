@@ -17,13 +17,13 @@ impl Infer<'_, '_> {
             self.bad_type(self.source_span(named), format!("`{}` is not a protocol", self.type_name(protocol)));
         }
         let is_protocol = self.types().kind(protocol) == TypeKind::Protocol;
-        self.compiler.items.impls.faulty.extend((!is_protocol).then_some(target));
+        self.compiler.items.incomplete.extend((!is_protocol).then_some(target));
         (is_protocol && target != Type::ERROR).then_some((protocol, target))
     }
 
-    /// Whether what the type lacks may be in an impl whose error has been reported.
-    pub(super) fn has_faulty_impl(&self, ty: Type) -> bool {
-        self.compiler.items.impls.faulty.contains(&self.types().pointee(ty).unwrap_or(ty))
+    /// Whether what the type lacks may be in a `#using` or an impl whose error has been reported.
+    pub(super) fn is_incomplete(&self, ty: Type) -> bool {
+        self.compiler.items.incomplete.contains(&self.types().pointee(ty).unwrap_or(ty))
     }
 
     /// If a generic impl applies to `target`: its protocol, and what its `$T`s stand for.

@@ -85,7 +85,10 @@ impl Infer<'_, '_> {
         self.compiler.define(used);
         let fields = match (self.types().kind(used), self.types().definition(used)) {
             (TypeKind::Struct, Some(Definition::Record { fields, .. })) => fields.clone(),
-            (TypeKind::Struct | TypeKind::Error, _) => return Vec::new(),
+            (TypeKind::Struct | TypeKind::Error, _) => {
+                self.compiler.items.incomplete.insert(ty);
+                return Vec::new();
+            }
             _ => {
                 self.bad_member(at, format!("`#using` takes a struct, and `{}` is none", self.type_name(used)));
                 return Vec::new();
@@ -120,8 +123,9 @@ impl Infer<'_, '_> {
         backing: Option<SourceId>,
         members: List<MemberId>,
     ) -> Definition {
-        let (backing, layout_struct, capacity) =
-            backing.and_then(|backing| self.backing(backing)).unwrap_or((Type::S64, None, None));
+        let written = backing.map(|backing| self.backing(backing));
+        self.compiler.items.incomplete.extend((written == Some(None)).then_some(ty));
+        let (backing, layout_struct, capacity) = written.flatten().unwrap_or((Type::S64, None, None));
         let (mut variants, mut values) = (Vec::<Variant>::new(), rustc_hash::FxHashMap::default());
         let mut repeated = Vec::new();
         for member in self.source_list(members) {

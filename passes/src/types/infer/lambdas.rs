@@ -149,8 +149,11 @@ impl Infer<'_, '_> {
         }
         let written = self.source_list(params);
         if let Some(wanted) = expected.params.as_ref().filter(|wanted| wanted.len() != written.len()) {
-            let title =
-                format!("this lambda has {} parameters, but one with {} is expected", written.len(), wanted.len());
+            let title = format!(
+                "this lambda has {}, but one with {} is expected",
+                crate::wording::counted(written.len(), "parameter"),
+                wanted.len()
+            );
             return self.fail(Diagnostic::new(Code::TypeMismatch, at, title));
         }
         self.check_parameter_list(&written);

@@ -15,7 +15,7 @@ impl Infer<'_, '_> {
         if self.ty(node) == Type::COMPTIME {
             return self.not_a_value(node, reason);
         }
-        if self.types().kind(expected) == TypeKind::Protocol && self.has_faulty_impl(self.ty(node)) {
+        if self.types().kind(expected) == TypeKind::Protocol && self.is_incomplete(self.ty(node)) {
             return self.poison(self.span(node));
         }
         let diagnostic = self.describe_mismatch(node, expected, reason);
@@ -24,6 +24,13 @@ impl Infer<'_, '_> {
             Reason::None => diagnostic,
             Reason::Annotation(span) => diagnostic.related(span, "expected because of this type"),
             Reason::Parameter(span) => diagnostic.related(span, format!("this parameter takes `{wanted}`")),
+            Reason::Result(span) if self.text(span) == "null" => {
+                let hint = format!(
+                    "declare the result: `-> ?{}`",
+                    self.type_name(self.ty(node)).replace("integer literal", "s64")
+                );
+                diagnostic.related(span, "without `->`, this gives the function its result type").hint(hint)
+            }
             Reason::Result(span) => diagnostic.related(span, format!("the function returns `{wanted}`")),
             Reason::Field(span) => diagnostic.related(span, format!("this holds `{wanted}`")),
             Reason::Target(span) => diagnostic.related(span, format!("this has the type `{wanted}`")),

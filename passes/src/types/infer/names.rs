@@ -131,7 +131,11 @@ impl Infer<'_, '_> {
         let Some(id) = self.variable_of(place) else { return };
         let variable = &mut self.compiler.items.variables[id];
         variable.is_unchanged = false;
-        if let Some(used) = variable.used_as_literal.take() {
+        let diagnostics = &self.compiler.context.diagnostics;
+        // The attempt in which it counted as its literal may have failed anyway.
+        let is_reported =
+            |&used: &Span| diagnostics.iter().any(|found| found.is_error() && found.primary.span.contains(used));
+        if let Some(used) = variable.used_as_literal.take().filter(|used| !is_reported(used)) {
             let (name, changed) = (variable.name, self.span(place));
             let diagnostic = Diagnostic::new(
                 Code::Narrowing,
@@ -253,7 +257,9 @@ impl Infer<'_, '_> {
 
     pub(super) fn module_member(&mut self, at: Span, module: ModuleId, name: Ident) -> ExprId {
         self.record_member(Receiver::Module(module), name);
-        self.compiler.load(module, at);
+        if !self.compiler.modules.table[module].is_incomplete {
+            self.compiler.load(module, at);
+        }
         let viewer = self.compiler.items.scopes[self.env.scope].module;
         if self.compiler.modules.member(module, name.name, viewer).is_empty() {
             self.compiler.settle_conditionals();

@@ -288,7 +288,7 @@ impl Infer<'_, '_> {
         if let Some(&node) = [left, right].iter().find(|&&node| self.ty(node) == Type::COMPTIME) {
             return self.not_a_value(node, Reason::None);
         }
-        if self.has_faulty_impl(self.ty(left)) {
+        if self.is_incomplete(self.ty(left)) {
             return self.poison(at);
         }
         let (a, b, types) = (self.ty(left), self.ty(right), self.types());

@@ -39,7 +39,7 @@ impl Infer<'_, '_> {
 
     pub(super) fn require_protocol(&mut self, at: Span, ty: Type, family: Const, required: Span) -> bool {
         let conforms = ty == Type::ERROR || self.compiler.protocol_of(ty, family, at, self.env.scope).is_some();
-        if !conforms && self.has_faulty_impl(ty) {
+        if !conforms && self.is_incomplete(ty) {
             self.poison(at);
         } else if !conforms {
             self.report(self.not_implemented(at, ty, self.family_name(family)).related(required, "required here"));

@@ -9,7 +9,8 @@ pub fn with_sx_way(diagnostic: &Diagnostic, name: Ident) -> Option<Diagnostic> {
     }
     Some(diagnostic.clone().hint(match name.name.as_str() {
         "len" | "strlen" => "the length is a field: `items.len`",
-        "self" | "this" => "a method declares its receiver as its first parameter: `(self: *Point)`",
+        "self" | "this" => "a method declares its receiver as its first parameter: `(self: *Self)`",
+        "T" | "U" | "K" | "V" => "a type parameter has a `$` where it first appears, as in `(x: $T) -> T`",
         "old" | "result" => "`old(…)` and `result` have a meaning only in an `#ensure`",
         "cast" => "a cast has only its type in parentheses: `cast(s64) value`",
         "Closure" => "a closure's type lists its parameters: `Closure(s64) -> bool`, or `Closure()`",
@@ -51,6 +52,7 @@ fn sx_spelling(name: &str) -> Option<&'static str> {
         "True" => "true",
         "False" => "false",
         "undefined" => "---",
+
         "sizeof" => "size_of",
         "println" | "printf" => "print",
         _ => return None,

@@ -305,7 +305,9 @@ impl Infer<'_, '_> {
             _ if let Expr::Unmarked { value } = self.form(tuple) => {
                 return vec![self.miscounted_slots(value, count); count];
             }
-            Some(elements) => format!("there are {count} targets, but {} values", elements.len()),
+            Some(elements) => {
+                format!("there are {count} targets, but {}", crate::wording::counted(elements.len(), "value"))
+            }
             None => format!("there are {count} targets, but one value, of type `{}`", self.type_name(ty)),
         };
         vec![self.fail(Diagnostic::new(Code::BadAggregate, at, title)); count]

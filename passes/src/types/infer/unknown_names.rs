@@ -10,6 +10,9 @@ use sx_ir::{Code, Diagnostic, Ident, ModuleId, Name, Span, TypeKind};
 /// The library's modules, which are searched for a name that the program forgot to import.
 const LIBRARY_PREFIX: &str = "modules/";
 
+/// A guess looks at every name of the program, so a flood of errors goes without.
+const MOST_GUESSES: usize = 200;
+
 impl Infer<'_, '_> {
     pub(super) fn unknown_name(&mut self, name: Ident, want: Want) -> ExprId {
         let module = self.compiler.items.scopes[self.env.scope].module;
@@ -17,6 +20,9 @@ impl Infer<'_, '_> {
             return self.poison(name.span);
         }
         let diagnostic = Diagnostic::new(Code::UnknownName, name.span, format!("there is no `{name}` in scope"));
+        if self.compiler.context.diagnostics.len() > MOST_GUESSES {
+            return self.fail(diagnostic);
+        }
         let diagnostic = if let Some(diagnostic) = self.with_position_hint(&diagnostic, name, want) {
             diagnostic
         } else if let Some(diagnostic) = super::spelling::with_sx_way(&diagnostic, name) {
@@ -45,7 +51,9 @@ impl Infer<'_, '_> {
             }
         };
         // An import or a declaration mends the later uses too.
-        self.unknown_names.extend(diagnostic.fixes.iter().any(|fix| fix.span != name.span).then_some(name.name));
+        let is_declaration_missing = diagnostic.fixes.iter().any(|fix| fix.span != name.span)
+            || matches!(name.name.as_str(), "self" | "T" | "U" | "K" | "V");
+        self.unknown_names.extend(is_declaration_missing.then_some(name.name));
         let meant = diagnostic.fixes.first().filter(|fix| fix.span == name.span).map(|fix| Name::new(&fix.replacement));
         let faulty = self.fail(diagnostic);
         meant.and_then(|meant| self.optional_variable(Ident { name: meant, ..name })).unwrap_or(faulty)
@@ -83,6 +91,9 @@ impl Infer<'_, '_> {
                 return meaning(format!("error.{name}"));
             }
             _ => {}
+        }
+        if self.text_before(name.span).ends_with("enum") && suggest::closest(name.name.as_str(), ["flags"]).is_some() {
+            return meaning("flags".into());
         }
         if self.text(Span { start: name.span.start.saturating_sub(1), end: name.span.start }) == "$" {
             return Some(
