@@ -45,9 +45,13 @@ pub enum Goal {
 
 /// Parses decoded text whose first byte has the offset `base`. Broken code becomes `Error` nodes.
 pub fn parse(text: &str, base: u32, goal: Goal, diagnostics: &mut Vec<Diagnostic>) -> Tree {
-    let mut reports = Reports { base, diagnostics: Vec::new() };
+    let mut reports = Reports::new(base);
     let scanned = scan::scan(text, &mut reports);
     let tree = build::build(&scanned, goal, &mut reports);
+    // Inserted text is generated, so a `--` in it is two signs that happened to meet.
+    if goal == Goal::File {
+        reports.diagnostics.append(&mut reports.warnings);
+    }
     reports.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
     diagnostics.append(&mut reports.diagnostics);
     tree
@@ -55,7 +59,7 @@ pub fn parse(text: &str, base: u32, goal: Goal, diagnostics: &mut Vec<Diagnostic
 
 /// Hands over the grammar's pair for each top-level declaration of a text that `parse` accepts.
 pub fn for_each_declaration(text: &str, mut consume: impl FnMut(Node)) {
-    let scanned = scan::scan(text, &mut Reports { base: 0, diagnostics: Vec::new() });
+    let scanned = scan::scan(text, &mut Reports::new(0));
     nodes::for_each_piece(&scanned, |_, parsed| Nodes(&parsed.unwrap_or_default()).iter().for_each(&mut consume));
 }
 
@@ -63,9 +67,15 @@ pub fn for_each_declaration(text: &str, mut consume: impl FnMut(Node)) {
 struct Reports {
     base: u32,
     diagnostics: Vec<Diagnostic>,
+    /// Kept apart, so that they never use up the limit and hide an error.
+    warnings: Vec<Diagnostic>,
 }
 
 impl Reports {
+    fn new(base: u32) -> Self {
+        Self { base, diagnostics: Vec::new(), warnings: Vec::new() }
+    }
+
     fn span(&self, range: Range<usize>) -> Span {
         Span { start: self.base + range.start as u32, end: self.base + range.end as u32 }
     }

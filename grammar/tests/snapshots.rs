@@ -33,6 +33,13 @@ fn inserted_text_holds_statements() {
     assert_eq!(tree.to_text(&program), "n += 1;\nif (n > 1) then return;\n");
 }
 
+#[test]
+fn warnings_do_not_use_up_the_limit_on_errors() {
+    let text = format!("main :: () {{ {} n := ; }}", "--p.x; ".repeat(200));
+    let diagnostics = parse(&text, Goal::File).diagnostics;
+    assert_eq!((diagnostics.len(), diagnostics.iter().filter(|it| it.is_error()).count()), (201, 1));
+}
+
 fn render(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let span = diagnostic.primary.span;
     let mut text = format!("{} {}: {}\n", diagnostic.code.id(), sources.describe(span), diagnostic.title);

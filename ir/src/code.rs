@@ -110,6 +110,7 @@ codes! {
     W0005 ForeignSpecifier,
     W0006 CatchLikeCall,
     W0007 UnknownTag,
+    W0008 DoubleNegation,
 
     N0001 NotEvaluated,
 }

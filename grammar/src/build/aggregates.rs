@@ -13,6 +13,7 @@ impl Builder<'_> {
         if node.rule == Rule::error_set {
             return self.error_set(node);
         }
+        self.check_type_parameters(node);
         let is_flags = children.eat(Rule::flags).is_some();
         let backing = children.eat(Rule::ty).map(|backing| self.ty(backing));
         let mut is_inline = children.eat(Rule::inline_layout).is_some();

@@ -95,6 +95,9 @@ impl Builder<'_> {
         let head = children.eat(Rule::patterns);
         let patterns = head.map_or(List::EMPTY, |head| self.list(head.children, Self::expression));
         let binding = children.eat(Rule::payload).map(|payload| self.ident(payload.children.first()));
+        if binding.is_none() {
+            self.check_payload_pointer(children.first());
+        }
         let body = match children.only() {
             Some(block) if block.rule == Rule::block => self.block(block, level),
             _ => {

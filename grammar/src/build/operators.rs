@@ -70,7 +70,10 @@ impl Builder<'_> {
                 Operator::Or => Expr::Or { left: left.node, right: right.node },
                 Operator::And => Expr::And { left: left.node, right: right.node },
                 Operator::Binary(op) => Expr::Binary { op, left: left.node, right: right.node },
-                Operator::Is => self.variant_test(left.node, right.node),
+                Operator::Is => {
+                    self.check_negated_subject(left, right);
+                    self.variant_test(left.node, right.node)
+                }
                 Operator::Coalesce => {
                     right = self.fallbacks(nodes, right);
                     Expr::Coalesce { left: left.node, right: right.node }

@@ -44,7 +44,13 @@ impl Builder<'_> {
         let mut names = if is_meant { vec![self.ident_at(name)] } else { names };
         // C declares a function before it defines it.
         names.retain(|name| self.salvaged.insert(name.name));
-        self.declare_broken(range, &names, is_constant || first == "typedef")
+        if names.len() < 2 {
+            return self.declare_broken(range, &names, is_constant || first == "typedef");
+        }
+        // Globals are declared one at a time.
+        let each: Vec<_> = names.iter().map(|&name| self.declare_broken(range.clone(), &[name], false)).collect();
+        let statements = self.tree.list(&each);
+        self.add(range, Expr::Block { statements })
     }
 
     fn is_declared_globally(&self, name: &str) -> bool {
@@ -55,6 +61,9 @@ impl Builder<'_> {
     fn declared_names(&self, range: Range<usize>) -> (Vec<Ident>, bool) {
         if let Some(foreign) = self.foreign_declaration(range.start) {
             return (vec![self.ident_at(foreign.name)], foreign.is_constant);
+        }
+        if let Some((names, _)) = self.foreign_destructure(range.start) {
+            return (names.into_iter().map(|name| self.ident_at(name)).collect(), false);
         }
         if let Some((_, colons)) = self.missing_colons(range.start) {
             let name = range.start..range.start + first_word(&self.code[range.start..]).len();

@@ -16,7 +16,9 @@ impl Builder<'_> {
         if node.rule != Rule::block {
             return self.missing(node);
         }
+        let earlier = self.reports.diagnostics.len();
         let statements = self.statements(node.children, level);
+        self.check_literal_block(node, earlier);
         let statements = self.tree.list(&statements);
         self.add(node.range(), Expr::Block { statements })
     }

@@ -24,7 +24,7 @@ pub struct ForeignDeclaration<'a> {
 impl<'a> Builder<'a> {
     pub(super) fn declaration_habit(&self) -> Option<Diagnostic> {
         let declaration = self.foreign_declaration(self.statement_start).map(|it| self.redeclare(it));
-        declaration.or_else(|| {
+        declaration.or_else(|| self.redeclare_several()).or_else(|| {
             let (range, colons) = self.missing_colons(self.statement_start)?;
             let (name, end) = (first_word(&self.code[range.start..]), range.end);
             Some(match (colons, lexical::token_at(self.code, end)) {
@@ -36,6 +36,34 @@ impl<'a> Builder<'a> {
                 _ => self.respell(range, "a type is declared with `::`", &format!("{name} :: ")),
             })
         })
+    }
+
+    /// In `let (a, b) = …`: where the names are, and where the `=` ends.
+    pub fn foreign_destructure(&self, start: usize) -> Option<(Vec<Range<usize>>, usize)> {
+        let word = first_word(&self.code[start..]);
+        let after = start + word.len();
+        if !self.code[after..].starts_with(" (") || !(word == "const" || VARIABLE_WORDS.contains(&word)) {
+            return None;
+        }
+        let mut tokens =
+            lexical::tokens(self.code, after + 2).filter(|(_, token)| !matches!(*token, " " | "," | "mut"));
+        let mut names = Vec::new();
+        loop {
+            match tokens.next()? {
+                (_, ")") if !names.is_empty() => break,
+                (at, name) if is_name_like(name) && !is_keyword(name) => names.push(at..at + name.len()),
+                _ => return None,
+            }
+        }
+        tokens.next().filter(|(_, token)| matches!(*token, "=" | ":=")).map(|(at, token)| (names, at + token.len()))
+    }
+
+    fn redeclare_several(&self) -> Option<Diagnostic> {
+        let start = self.statement_start;
+        let (names, end) = self.foreign_destructure(start)?;
+        let names: Vec<_> = names.into_iter().map(|name| &self.code[name]).collect();
+        let title = format!("a declaration starts with its names, not with `{}`", first_word(&self.code[start..]));
+        Some(self.respell(start..end, title, &format!("{} :=", names.join(", "))))
     }
 
     /// In `size s64`, `Point struct {` or `f(…) {`: the text up to the type or value, and the colons that it lacks.

@@ -2,9 +2,13 @@
 //!
 //! These look at the text around a fault, so the grammar need not know them.
 
+mod characters;
 mod declarations;
 mod heads;
+mod lists;
+mod misread;
 mod site;
+mod slips;
 mod statements;
 mod tokens;
 mod types;

@@ -86,6 +86,17 @@ impl Site<'_> {
         words.contains(&last_word(callee.trim_end())) && (!inside.contains(')') || matches!(self.token, "->" | "{"))
     }
 
+    /// After `name(…)`, where the name is.
+    pub fn callee(&self) -> Option<Range<usize>> {
+        let mut depth = 1;
+        let open = self.before.strip_suffix(')')?.rfind(|it| {
+            depth += i32::from(it == ')') - i32::from(it == '(');
+            depth == 0
+        })?;
+        let end = self.end() - self.before.len() + open;
+        Some(end - last_word(&self.before[..open]).len()..end)
+    }
+
     /// After `= (name)`, and before an operand.
     pub fn follows_cast(&self) -> bool {
         let inside = self.before.strip_suffix(')').unwrap_or_default();

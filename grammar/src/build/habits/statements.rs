@@ -37,6 +37,12 @@ impl Builder<'_> {
         {
             return Some(self.other_language(word, format!("sx has no `{first}`"), *hint));
         }
+        // Anywhere but among members, the grammar reads on past the name of the protocol.
+        if first == "impl" && at == next && rest.starts_with(char::is_uppercase) {
+            let diagnostic =
+                Diagnostic::new(Code::Misplaced, self.span(word), "`impl` belongs at the top level of a file");
+            return Some(diagnostic.hint("move it out of the type, after the closing `}`"));
+        }
         if at <= next && rest.starts_with(':') && is_keyword(first) && first != "else" {
             let label = first_word(&rest[1..]);
             let is_label = matches!(first, "break" | "continue") && !label.is_empty();
@@ -67,6 +73,13 @@ impl Builder<'_> {
         ((is_value || is_typed) && is_list).then(|| {
             self.respell(brace..brace + 1, "a literal has a `.` before its brace", ".{").hint("an array is `.[1, 2]`")
         })
+    }
+
+    /// If a report since the first `earlier` took `block` for a literal, the statement around it is misread too.
+    pub fn check_literal_block(&mut self, block: Node, earlier: usize) {
+        let brace = self.span(block.start..block.start + 1);
+        let is_literal = |report: &Diagnostic| report.code == Code::OtherLanguage && report.primary.span == brace;
+        self.is_broken |= self.reports.diagnostics[earlier..].iter().any(is_literal);
     }
 
     /// A `default:` that is lined up with the `case`s reads as a declaration in the last of them.

@@ -45,7 +45,19 @@ impl Builder<'_> {
             ":" if last == "enum" => {
                 self.respell(word.start..here.end, "an enum's integer type follows it with no `:`", "enum")
             }
-            _ => return self.foreign_type(site),
+            _ => return self.foreign_type(site).or_else(|| self.misspelt_closure(site)),
+        })
+    }
+
+    /// `Fn(s64) -> bool` reads as a call with an `->` left over.
+    fn misspelt_closure(&self, site: &Site) -> Option<Diagnostic> {
+        let callee = site.callee().filter(|_| site.token == "->")?;
+        let name = &self.code[callee.clone()];
+        let is_meant = matches!(name, "Fn" | "FnMut" | "FnOnce" | "Func" | "Function")
+            || (name != "Closure" && strsim::osa_distance(name, "Closure") <= 2);
+        is_meant.then(|| {
+            self.respell(callee, format!("the type of a closure starts with `Closure`, not `{name}`"), "Closure")
+                .hint("the type of a plain function has no name before it: `(s64) -> bool`")
         })
     }
 

@@ -1,0 +1,100 @@
+//! The habits that the grammar accepts, but not as their writer meant them: `--x;`, `!s is .a`, `(*v) { … }`.
+
+use crate::build::Builder;
+use crate::build::operators::Operand;
+use crate::lexical::{self, first_word, is_name_like};
+use crate::nodes::{Node, Rule};
+use sx_ir::languages::parsed::Expr;
+use sx_ir::{Code, Diagnostic, UnaryOp};
+
+impl Builder<'_> {
+    /// `&&` and `||` are reported, and then read as what they mean.
+    pub fn check_logical_spelling(&mut self, operator: Node) {
+        let word = match self.text(operator) {
+            "&&" => "and",
+            "||" => "or",
+            _ => return,
+        };
+        let padding = |is_spaced: bool| if is_spaced { "" } else { " " };
+        let before = padding(self.code[..operator.start].ends_with(lexical::is_space));
+        let after = padding(self.code[operator.end..].starts_with(lexical::is_space));
+        let title = format!("sx spells `{}` as `{word}`", self.text(operator));
+        self.reports.add(self.respell(operator.range(), title, &format!("{before}{word}{after}")));
+    }
+
+    /// The first expression of `--x;`, `*p = v;`, `char *s = v;` and `let (a, b) = v;`.
+    pub fn check_prefixes(&mut self, first: Node, is_assigned: bool) {
+        let text = self.text(first);
+        let is_name = |name: &&str| is_name_like(name) && first_word(name) == *name;
+        let after = |prefix| text.strip_prefix(prefix).filter(is_name);
+        let is_product =
+            || text.split_once('*').is_some_and(|(ty, name)| is_name(&ty.trim_end()) && is_name(&name.trim_start()));
+        let may_declare = || is_product() || self.foreign_destructure(first.start).is_some();
+        if let Some(path) =
+            text.strip_prefix('*').filter(|path| is_assigned && path.split('.').all(|name| is_name(&name)))
+        {
+            self.fault(self.respell(first.range(), "a pointer is dereferenced with `.*`", &format!("{path}.*")));
+        } else if let Some(habit) = (is_assigned && may_declare()).then(|| self.declaration_habit()).flatten() {
+            self.fault(habit);
+        } else if let Some(name) = after("--") {
+            self.fault(self.respell(first.range(), "sx has no `--`", &format!("{name} -= 1")));
+        } else if !is_assigned {
+            self.check_double_negation(first);
+        }
+    }
+
+    /// `--p.x;` and `--a[i];` are valid, so they draw only a warning.
+    fn check_double_negation(&mut self, statement: Node) {
+        let Some(place) = self.text(statement).strip_prefix("--") else { return };
+        let mut rules = statement.children.iter().skip(2).map(|part| part.rule);
+        let is_path = rules.next() == Some(Rule::reference)
+            && rules.all(|rule| matches!(rule, Rule::field | Rule::index | Rule::deref | Rule::unwrap));
+        if is_path {
+            let (span, update) = (self.span(statement.range()), format!("{place} -= 1"));
+            let warning = Diagnostic::new(Code::DoubleNegation, span, "`--` negates twice, and changes nothing");
+            self.reports.warnings.push(warning.fix(format!("write `{update}`"), span, update));
+        }
+    }
+
+    /// In `!s is .a`, the `!` makes a `bool` of `s`, and that has no variants.
+    pub fn check_negated_subject(&mut self, subject: Operand, variant: Operand) {
+        if matches!(self.tree[subject.node], Expr::Unary { op: UnaryOp::Not, .. })
+            && let Some(test) = self.code[subject.start..variant.end].strip_prefix('!')
+        {
+            let title = "`!` binds more tightly than `is`";
+            self.fault(self.respell(subject.start..variant.end, title, &format!("!({test})")));
+        }
+    }
+
+    /// In `case .rect: (*v) { … }`, the capture and its block read as a function.
+    pub fn check_payload_pointer(&mut self, first: Node) {
+        let Some(inside) = self.text(first).strip_prefix('(').and_then(|it| it.strip_prefix(['*', '&', '@'])) else {
+            return;
+        };
+        let name = first_word(inside);
+        let body = inside[name.len()..].strip_prefix(')').map(str::trim_start);
+        if body.is_some_and(|body| body.starts_with('{') || body.starts_with("=>")) {
+            let hint = format!("write `({name})`; to change the payload, write through the subject: `s.variant = …`");
+            let capture = first.start..first.start + "(*)".len() + name.len();
+            self.fault(self.other_language(capture, "a payload is captured by value", hint));
+        }
+    }
+
+    /// The parameters in `enum ($T: Type) { … }` read as its integer type.
+    pub fn check_type_parameters(&mut self, aggregate: Node) {
+        let keyword = first_word(self.text(aggregate));
+        let open = lexical::skip_space(self.code, aggregate.start + keyword.len());
+        if matches!(keyword, "enum" | "union")
+            && self.code[open..].starts_with('(')
+            && let Some(close) = lexical::partner(self.code, open)
+            && let params = &self.code[open..=close]
+            && (params.starts_with("($") || params.ends_with(": Type)"))
+        {
+            let owner = self.code[..aggregate.start].trim_end().strip_suffix("::");
+            let name = owner.map_or("Name", |owner| lexical::last_word(owner.trim_end()));
+            let params = if params.starts_with("($") { params } else { "($T: Type)" };
+            let hint = format!("return it from a function: `{name} :: {params} -> Type {{ {keyword} {{ … }} }}`");
+            self.fault(self.other_language(open..close + 1, format!("`{keyword}` takes no parameters"), hint));
+        }
+    }
+}
