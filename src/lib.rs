@@ -12,7 +12,6 @@ mod foreign;
 mod format;
 mod host;
 mod lsp;
-
 mod output;
 mod progress;
 

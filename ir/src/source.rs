@@ -113,6 +113,11 @@ impl Sources {
         file.text.get(range).unwrap_or_default()
     }
 
+    /// The byte that follows the span, as text.
+    pub fn after(&self, span: Span) -> &str {
+        self.text(Span { start: span.end, end: span.end + 1 })
+    }
+
     pub fn locate(&self, span: Span) -> Option<Location<'_>> {
         let file = &self.files[self.file_of(span)?];
         let offset = span.start - file.base;

@@ -157,8 +157,8 @@ impl<'h> Compiler<'h> {
         // What a library says in its own words is the most helpful.
         diagnostics.sort_by_key(|diagnostic| diagnostic.code != Code::Refused);
         diagnostics.retain(|diagnostic| {
-            let title = diagnostic.trail.is_empty().then(|| diagnostic.title.clone());
-            seen.insert((diagnostic.primary.span, diagnostic.severity(), title))
+            let mut is_new = |title| seen.insert((diagnostic.primary.span, diagnostic.severity(), title));
+            is_new(Some(diagnostic.title.clone())) && (diagnostic.trail.is_empty() || is_new(None))
         });
         diagnostics.sort_by_cached_key(|diagnostic| self.source_order(diagnostic.primary.span));
         diagnostics

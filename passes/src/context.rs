@@ -4,7 +4,7 @@ use crate::machine::lower_abi::LeafCache;
 use crate::types::infer_error_sets::ErrorGraph;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sx_ir::{Diagnostic, Global, Instance, Program, Role, Type};
+use sx_ir::{Diagnostic, Global, Instance, Program, Role, Severity, Type};
 
 /// The settings that change generated code. Compile-time code always has them on.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -55,6 +55,11 @@ impl Context {
             error_graph: ErrorGraph::default(),
             leaves: LeafCache::default(),
         }
+    }
+
+    /// Whether any diagnostic after the first `count` is more than a warning.
+    pub fn has_errors_since(&self, count: usize) -> bool {
+        self.diagnostics[count..].iter().any(|diagnostic| diagnostic.severity() != Severity::Warning)
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {

@@ -12,6 +12,7 @@ use sx_ir::{Arch, Os, Target};
 
 /// What Linux and macOS give the main thread. Windows and WebAssembly are told to match it.
 const STACK_SIZE: u64 = 8 << 20;
+const LARGEST_APPLE_STACK: u64 = 512 << 20;
 const WASM_PAGE: u64 = 64 << 10;
 /// Newer Android devices have pages of this size.
 const ANDROID_PAGES: &str = "max-page-size=16384";
@@ -86,7 +87,7 @@ impl Job<'_> {
             command.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(folder);
         }
         if self.target.is_apple() && self.settings.extra_stack > 0 && !self.settings.is_shared {
-            command.arg(format!("-Wl,-stack_size,{:#x}", self.stack_size()));
+            command.arg(format!("-Wl,-stack_size,{:#x}", self.stack_size().min(LARGEST_APPLE_STACK)));
         }
         if self.target.os == Os::Ios {
             command.arg("-Wl,-rpath,@executable_path/Frameworks");
@@ -102,6 +103,9 @@ impl Job<'_> {
         command.args(["-sSINGLE_FILE=1", "-sEXIT_RUNTIME=1", "-sALLOW_MEMORY_GROWTH=1", "-sWASM_BIGINT=1"]);
         // With the stack first in memory, an overflow traps rather than overwriting the globals.
         command.args(["-sASSERTIONS=0", "-Wl,--stack-first"]).arg(format!("-sTOTAL_STACK={}", self.stack_size()));
+        if self.settings.extra_stack > 0 {
+            command.arg(format!("-sINITIAL_MEMORY={}", self.stack_size() + STACK_SIZE));
+        }
         // A `#foreign` declaration with the wrong types would only be a warning, and then trap when it is called.
         command.arg("-Wl,--fatal-warnings");
         if self.output.extension().is_none_or(|extension| extension != "html" && extension != "wasm") {
@@ -113,9 +117,6 @@ impl Job<'_> {
             command.arg(joined("--sysroot=", sysroot));
         }
         self.add_files(&mut command);
-        if self.settings.extra_stack > 0 {
-            command.arg(format!("-sINITIAL_MEMORY={}", self.stack_size() + STACK_SIZE));
-        }
         // Older releases do not grow the memory to fit the globals, but say how much these need.
         let outcome = self.finish(&mut command);
         let Err(Error::Linker(output)) = &outcome else { return outcome };

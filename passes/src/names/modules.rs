@@ -167,7 +167,7 @@ impl Modules {
         seen.contains(&other)
     }
 
-    /// Whether a flat import was not found, so that an unknown name may be no fault of its own.
+    /// Whether the module or a flat import of it is incomplete, so that an unknown name may be no fault of its own.
     pub fn may_lack_names(&self, module: ModuleId) -> bool {
         let is_lacking = |module: ModuleId| !self.table[module].is_loaded || self.table[module].is_incomplete;
         self.table[module].is_incomplete

@@ -16,7 +16,7 @@ impl Compiler<'_> {
     }
 }
 
-/// The value of type `ty` at `offset`, as a literal.
+/// The value of type `ty` at `offset`, as a literal that no other value has.
 fn spell(program: &Program, data: &Data, ty: Type, offset: u64) -> Option<String> {
     let types = &program.types;
     let bits = |ty, offset: u64| {
@@ -35,7 +35,7 @@ fn spell(program: &Program, data: &Data, ty: Type, offset: u64) -> Option<String
         }
         TypeKind::String => {
             match (data.pointers.iter().find(|&&(at, _)| at == offset), bits(Type::S64, offset + parts[1].offset)) {
-                (_, 0) => "\"\"".into(),
+                (None, 0) => "zero".into(),
                 (Some(&(_, to)), len) if let Symbol::String(text) = to.base => {
                     format!(
                         "\"{}\"",
@@ -45,10 +45,12 @@ fn spell(program: &Program, data: &Data, ty: Type, offset: u64) -> Option<String
                 _ => return None,
             }
         }
-        TypeKind::Optional(payload) if !types.has_null(payload) => match bits(Type::BOOL, offset + parts[1].offset) {
-            0 => "null".into(),
-            _ => inner(payload, 0)?,
-        },
+        TypeKind::Optional(payload) if !types.has_null(payload) && types.payload(payload).is_none() => {
+            match bits(Type::BOOL, offset + parts[1].offset) {
+                0 => "null".into(),
+                _ => inner(payload, 0)?,
+            }
+        }
         TypeKind::Array(len, element) => {
             let elements = (0..len).map(|index| inner(element, index * types.layout(element).size));
             format!(".[{}]", elements.collect::<Option<Vec<_>>>()?.join(", "))

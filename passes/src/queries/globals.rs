@@ -79,7 +79,6 @@ impl Compiler<'_> {
             self.context.report(Diagnostic::new(Code::NotConstant, variable.span, title));
             return false;
         }
-
         let store = Infer::without_source(self, scope).store_result(global, function);
         self.context.program.globals[global].initial = Initial::AtStartUp(store);
         true

@@ -21,6 +21,7 @@ mod loading;
 mod nominals;
 mod reach;
 mod scopes;
+mod stack;
 mod test_blocks;
 
 pub(crate) use cycles::{Memo, Question};

@@ -8,11 +8,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use sx_ir::languages::native;
 use sx_ir::{
-    Code, Const, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, LARGE_VARIABLE, Linkage, Name,
-    Reachable, Role, Span, Symbol, ValueKind,
+    Code, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Reachable, Role, Span,
+    Symbol, ValueKind,
 };
-
-const MOST_EXTRA_STACK: u64 = 1 << 30;
 
 #[derive(Default)]
 struct Reached {
@@ -44,7 +42,7 @@ impl Compiler<'_> {
         }
         self.build_start_up(&mut reached)?;
         self.list_baked_heaps(&mut reached);
-        let extra_stack = self.ask_for_stack(&reached);
+        let extra_stack = self.ask_for_stack(reached.functions.values());
 
         let symbols = || reached.symbols.keys().copied();
         let is_ours = |&global: &Global| !matches!(self.context.program.globals[global].linkage, Linkage::Foreign(_));
@@ -131,17 +129,6 @@ impl Compiler<'_> {
         let mentioned = tree.tables.values.iter().filter_map(|(_, value)| symbol(value.kind)).collect();
         reached.functions.insert(instance, tree);
         Some(mentioned)
-    }
-
-    /// Tells the runtime how much the large variables of all functions take together, since they may be alive at once.
-    fn ask_for_stack(&mut self, reached: &Reached) -> u64 {
-        let large: u64 = reached.functions.values().map(native::Tree::large_variables).sum();
-        // An argument may be copied once more on its way.
-        let extra = (2 * large).next_multiple_of(LARGE_VARIABLE).min(MOST_EXTRA_STACK);
-        if let Entity::Global(global) = self.role_value(Role::ExtraStack) {
-            self.context.program.globals[global].initial = self.encode(global, Const::int(extra));
-        }
-        extra
     }
 
     /// Tells the runtime's `free` which memory to leave alone.

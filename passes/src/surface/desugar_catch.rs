@@ -33,7 +33,7 @@ impl<'a> Translate<'a> for DesugarCatch<'a> {
     }
 
     fn on_catch_value(&mut self, at: Span, value: from::ExprId, binding: Ident, handler: from::ExprId) -> ExprId {
-        if self.context.program.sources.text(Span { start: binding.span.end, end: binding.span.end + 1 }) == "(" {
+        if self.context.program.sources.after(binding.span) == "(" {
             let diagnostic = Diagnostic::new(
                 Code::CatchLikeCall,
                 binding.span,

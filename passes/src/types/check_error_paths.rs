@@ -112,8 +112,7 @@ impl CheckErrorPaths<'_> {
         let diagnostic = Diagnostic::new(Code::UnmarkedError, at.span, title)
             .label(format!("its type is `{}`", types.name(from.at(failable).ty)))
             .hint(ways_to_absorb(types.success(from.at(failable).ty) == Type::VOID));
-        let is_followed =
-            matches!(self.context.program.sources.text(Span { start: at.span.end, end: at.span.end + 1 }), "." | "[");
+        let is_followed = matches!(self.context.program.sources.after(at.span), "." | "[");
         if self.cleanup.is_some() {
             diagnostic.hint("`try` is no way out here, since an error cannot leave `defer` or `onfail`")
         } else if types.failable(from.tables.result).is_some() && is_followed {

@@ -6,6 +6,7 @@
 use super::referents::{Referents, Storage};
 use crate::Context;
 use crate::types::check_tail_calls::refusal;
+use rustc_hash::FxHashSet;
 use sx_ir::languages::coerced::{Expr, ExprId, Init, Tree};
 use sx_ir::{Code, Diagnostic, Local, Span, Type, TypeKind, Typed};
 
@@ -14,7 +15,8 @@ const MOST_FOLLOWED: usize = 64;
 
 pub fn check(tree: &Tree, referents: &Referents, context: &mut Context) {
     if referents.may_leak {
-        Dangling { tree, referents, context, held: Vec::new(), stores: 0 }.walk(tree.root);
+        Dangling { tree, referents, context, held: Vec::new(), stores: 0, addressed: FxHashSet::default() }
+            .walk(tree.root);
     }
 }
 
@@ -28,7 +30,7 @@ struct Reference {
     path: Path,
     owner: String,
     origin: Span,
-    /// Whether it has come by way of a variable that changes.
+    /// Whether it has come by way of a variable that changes, or a closure.
     is_carried: bool,
 }
 
@@ -39,19 +41,40 @@ struct Dangling<'a> {
     /// What each variable was last given, and by the how-manyth store.
     held: Vec<(Local, Reference, usize)>,
     stores: usize,
+    addressed: FxHashSet<Local>,
 }
 
 impl Dangling<'_> {
     fn walk(&mut self, node: ExprId) {
         let (tree, earlier) = (self.tree, self.stores);
-        tree.for_each_in_expr(node, &mut |child| self.walk(child));
+        match tree[node] {
+            Expr::If { condition, then, otherwise: Some(otherwise) } => {
+                self.walk(condition);
+                self.walk_alternatives([then, otherwise]);
+            }
+            Expr::Match { subject, arms, otherwise, .. } => {
+                self.walk(subject);
+                self.walk_alternatives(tree[arms].iter().map(|arm| arm.body).chain(otherwise));
+            }
+            _ => tree.for_each_in_expr(node, &mut |child| self.walk(child)),
+        }
         match tree[node] {
             Expr::Let { local, value } => self.store(local.0, &[], Some(value)),
             Expr::Assign { target, value } if let Some((local, path)) = self.place(target) => {
                 self.store(local, &path, Some(value))
             }
-            // Whoever has the address may store anything.
-            Expr::AddressOf { place } if let Some((local, path)) = self.place(place) => self.store(local, &path, None),
+            Expr::Assign { target, .. }
+                if let Expr::Index { base, .. } = tree[target]
+                    && self.context.program.types.fixed_len(tree.at(base).ty).is_some()
+                    && let Some((local, path)) = self.place(base) =>
+            {
+                self.store(local, &path, None)
+            }
+            // Whoever has the address may store anything, now or later.
+            Expr::AddressOf { place } if let Some((local, path)) = self.place(place) => {
+                self.store(local, &path, None);
+                self.addressed.insert(local);
+            }
             Expr::Return { value: Some(value) } => {
                 for reference in self.references(value) {
                     self.context.report(warning(self.context, reference));
@@ -64,6 +87,16 @@ impl Dangling<'_> {
             Expr::Block { .. } if tree.at(node).ty == Type::NEVER => self.held.retain(|&(.., store)| store < earlier),
             _ => {}
         }
+    }
+
+    /// What one of them stores, the others do not see.
+    fn walk_alternatives(&mut self, alternatives: impl IntoIterator<Item = ExprId>) {
+        let (earlier, mut stored) = (self.stores, Vec::new());
+        for alternative in alternatives {
+            self.walk(alternative);
+            stored.extend(self.held.extract_if(.., |&mut (.., store)| store >= earlier));
+        }
+        self.held.extend(stored);
     }
 
     /// The variable that the node is, or is a field of.
@@ -79,7 +112,8 @@ impl Dangling<'_> {
     }
 
     fn store(&mut self, local: Local, path: &[u32], value: Option<ExprId>) {
-        let given = value.map_or_else(Vec::new, |value| self.references(value));
+        let given =
+            value.filter(|_| !self.addressed.contains(&local)).map_or_else(Vec::new, |value| self.references(value));
         // A change to a part of a slice ends what is known of the whole, too.
         let is_apart = |held: &Reference| !held.path.starts_with(path) && !path.starts_with(&held.path);
         self.held.retain(|(holder, held, _)| *holder != local || is_apart(held));
@@ -115,8 +149,14 @@ impl Dangling<'_> {
                     let part = |field: &Init| (field.value, [&path[..], &[field.index.index]].concat());
                     waiting.extend(tree[fields].iter().map(part));
                 }
-                Expr::Array { elements: parts } | Expr::Closure { captures: parts, .. } => {
-                    waiting.extend(tree[parts].iter().copied().map(whole))
+                Expr::Array { elements } => waiting.extend(tree[elements].iter().copied().map(whole)),
+                Expr::Closure { captures, .. } => {
+                    let captured = tree[captures].iter().flat_map(|&capture| self.references(capture));
+                    found.extend(captured.map(|reference| Reference {
+                        path: path.clone(),
+                        is_carried: true,
+                        ..reference
+                    }));
                 }
                 _ if !self.held.is_empty()
                     && let Some((local, read)) = self.place(node) =>

@@ -13,7 +13,6 @@ mod tests;
 use crate::Context;
 use referents::{Referents, Storage};
 use sx_ir::languages::mutable::{Expr, ExprId, Translate, Tree, Trees, from};
-
 use sx_ir::{Code, Diagnostic, LocalInfo, LocalKind, Program, Span, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {

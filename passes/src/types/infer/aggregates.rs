@@ -1,14 +1,14 @@
 //! Literals of structs, unions, enums, tuples and arrays, and the default value of every type.
 
-use super::{Evaluated, Infer, Reason, SourceId, Want};
+use super::{Infer, Reason, SourceId, Want};
 use crate::index::Receiver;
-use crate::interpreter::Purpose;
+
 use crate::wording::counted;
 use rustc_hash::FxHashMap;
 use sx_ir::languages::dotted::{Element, Expr as Form};
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{Class, Code, Const, Conversion, Diagnostic, Ident, Name, Span, Type, TypeKind};
+use sx_ir::{Code, Const, Diagnostic, Ident, Name, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// The type that a literal without one is to build. It converts to an optional of it, or at a call to a pointer.
@@ -275,37 +275,37 @@ impl Infer<'_, '_> {
             return self.default_value(at, field_type);
         };
         let site = default.span();
-        self.filling_in(at, site, default.env, |this| {
-            let infer = |this: &mut Self| this.check(default.node, field_type, Reason::Field(declared));
-            let node = infer(this);
-            // What it points to has to outlive the function that happens to fill it in.
-            match this
-                .borrows_from_literal(node)
-                .filter(|&borrows| borrows)
-                .map(|_| this.comptime(site, Purpose::Automatic, infer))
-            {
-                Some(Evaluated::Known(value, ty)) => this.constant(site, ty, value),
-                _ => node,
-            }
-        })
+        let (outer, is_literal) = (
+            self.draft.literals_last,
+            matches!(default.form(), Form::ArrayLiteral { .. } | Form::StructLiteral { .. }),
+        );
+        self.draft.literals_last |= is_literal && (self.draft.defaults_last || self.may_return(ty));
+        let node = self
+            .filling_in(at, site, default.env, |this| this.check(default.node, field_type, Reason::Field(declared)));
+        self.draft.literals_last = outer;
+        node
     }
 
-    /// Whether a value points into a temporary. `None` unless it is made of constants.
-    fn borrows_from_literal(&self, node: ExprId) -> Option<bool> {
-        let mut borrows = match self.form(node) {
-            Expr::Convert { how, value } => {
-                how == Conversion::View
-                    || (how == Conversion::Box && self.types().class(self.ty(value)) == Class::Memory)
-            }
-            Expr::Constant { .. } | Expr::Record { .. } | Expr::Array { .. } | Expr::Wrap { .. } => false,
-            _ => return None,
+    fn may_return(&self, ty: Type) -> bool {
+        let is_it = |part| self.types().pointee(part).unwrap_or(part) == ty;
+        self.draft.result.is_some_and(|result| self.holds(result, &is_it))
+    }
+
+    /// Whether the type, or that of anything stored inside it, passes the test.
+    pub(super) fn holds(&self, ty: Type, test: &impl Fn(Type) -> bool) -> bool {
+        match self.types().kind(ty) {
+            _ if test(ty) => true,
+            TypeKind::Array(_, element) => self.holds(element, test),
+            _ => self.types().parts(ty).iter().any(|part| self.holds(part.ty, test)),
         }
-        .into();
-        self.draft.tree.for_each_in_expr(node, &mut |part| {
-            borrows = Option::zip(borrows, self.borrows_from_literal(part))
-                .map(|(first, second): (bool, bool)| first || second);
-        });
-        borrows
+    }
+
+    /// A default for a global, or for each element of an array. What it points to cannot be one temporary.
+    pub(super) fn lasting_default(&mut self, at: Span, ty: Type) -> ExprId {
+        let outer = std::mem::replace(&mut self.draft.defaults_last, true);
+        let value = self.default_value(at, ty);
+        self.draft.defaults_last = outer;
+        value
     }
 
     pub(super) fn default_value(&mut self, at: Span, ty: Type) -> ExprId {
@@ -314,7 +314,7 @@ impl Infer<'_, '_> {
             return self.constant(at, ty, Const::ZERO);
         }
         if let TypeKind::Array(_, element) = self.types().kind(ty) {
-            let value = self.default_value(at, element);
+            let value = self.lasting_default(at, element);
             return self.add_over(&[value], at, ty, Expr::Repeat { value });
         }
         self.record_literal(at, ty, &[])

@@ -159,12 +159,11 @@ impl Infer<'_, '_> {
         if let Argument::Source(source) = *last
             && self.needs_context(source)
         {
-            return matches!(self.source(source), Form::ArrayLiteral { .. });
+            return !matches!(self.source(source), Form::Variant { .. } | Form::Call { .. });
         }
         let node = self.argument_value(*last, Want::Any);
         *last = Argument::Node(node);
-        matches!(self.kind(node), TypeKind::Array(..) | TypeKind::Slice(_))
-            && self.types().element(self.ty(node)) == self.types().element(slice)
+        self.convert(node, slice, super::Strength::Argument).is_some()
     }
 
     fn not_callable(&mut self, callee: ExprId) -> ExprId {

@@ -268,7 +268,7 @@ impl Infer<'_, '_> {
             _ => format!("<inserted at {}>", sources.describe(at)),
         };
         let tree = self.compiler.read_source(name, Origin::Inserted(at), text.as_slice(), module);
-        self.draft.has_errors |= self.compiler.context.diagnostics.len() > reported;
+        self.draft.has_errors |= self.compiler.context.has_errors_since(reported);
         self.compiler.explain_instance(scope, reported);
         let env = self.compiler.resolve(
             &tree,

@@ -177,10 +177,7 @@ impl Infer<'_, '_> {
         }
         let is_pointer_to_float =
             (is_pointer(types, from) && types.is_float(to)) || (types.is_float(from) && wants_pointer);
-        // A call through the new type would read an error slot that is not there, or miss one.
-        let can_fail = |ty| types.signature(ty).map(|signature| types.failable(signature.result).is_some());
-        let changes_channel = can_fail(from).zip(can_fail(to)).is_some_and(|(from, to)| from != to);
-        (is_explicit && is_castable(types, from) && is_castable(types, to) && !is_pointer_to_float && !changes_channel)
+        (is_explicit && is_castable(types, from) && is_castable(types, to) && !is_pointer_to_float)
             .then(|| self.scalar_cast(node, to))
     }
 
@@ -327,31 +324,27 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn cast(&mut self, at: Span, ty: SourceId, value: SourceId, want: Want) -> ExprId {
-        if self.run_time_type(ty).is_some() {
+        if let Some(held) = self.run_time_type(ty) {
             // Anywhere but in a generic call, the type that the context wants is the only one to go by.
             return match self.hint(want) {
                 Some(target) => self.cast_to(at, value, target),
-                None => self.held_by_run_time_type(ty, value),
+                None => self.held_by_run_time_type(at, held, value),
             };
         }
         let target = self.type_expr(ty);
         self.cast_to(at, value, target)
     }
 
-    /// An `Any` stays as it is, and so does a value whose type a match has just told.
-    fn held_by_run_time_type(&mut self, ty: SourceId, value: SourceId) -> ExprId {
-        let node = self.value(value, Want::Any);
-        if matches!(self.ty(node), Type::ANY | Type::ERROR) || !self.draft.type_arms.is_empty() {
+    /// An `Any` stays as it is. Nothing can convert another value to such a type, so it must have that type already.
+    fn held_by_run_time_type(&mut self, at: Span, ty: ExprId, value: SourceId) -> ExprId {
+        let node = self.settled(value, Want::Any);
+        if matches!(self.ty(node), Type::ANY | Type::ERROR) {
             return node;
         }
-        let diagnostic = Diagnostic::new(
-            Code::NotConstant,
-            self.source_span(ty),
-            "the type of this cast must be known while compiling",
-        );
-        self.fail(diagnostic.hint(
-            "a type that is known only at run time can take a value out of an `Any`, as the argument of a generic",
-        ))
+        let own = self.type_node(at, self.ty(node));
+        let check =
+            self.trap_unless_equal(at, ty, own, "a value cannot be converted to a type that is known only at run time");
+        self.after(&[check], node)
     }
 
     fn cast_to(&mut self, at: Span, value: SourceId, target: Type) -> ExprId {

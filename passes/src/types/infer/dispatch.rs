@@ -107,7 +107,7 @@ impl Infer<'_, '_> {
             *argument = Argument::Node(self.poison(at));
         }
         let result = self.result_regardless(at, template, args);
-        self.draft.has_errors = had_errors || self.compiler.context.diagnostics.len() > reported;
+        self.draft.has_errors = had_errors || self.compiler.context.has_errors_since(reported);
         result
     }
 

@@ -46,6 +46,9 @@ pub struct Draft {
     /// The middle operands of comparison chains.
     pub kept: Vec<(Span, ExprId)>,
     pub block_depth: usize,
+    /// The defaults being filled in need storage of their own for their literals, and so does the literal being inferred.
+    pub defaults_last: bool,
+    pub literals_last: bool,
     /// The sound statements of blocks that were dropped for a faulty value, kept for the later checks.
     pub orphans: Vec<ExprId>,
     /// The defaults being filled in, which must not lead back to themselves.
@@ -83,6 +86,8 @@ impl Draft {
             type_arms: Vec::new(),
             kept: Vec::new(),
             block_depth: 0,
+            defaults_last: false,
+            literals_last: false,
             orphans: Vec::new(),
             open_defaults: Vec::new(),
         }
@@ -282,6 +287,13 @@ impl Infer<'_, '_> {
         }
     }
 
+    /// The operands are scalars of one type.
+    pub(super) fn trap_unless_equal(&mut self, at: Span, left: ExprId, right: ExprId, message: &str) -> ExprId {
+        let condition = self.add(at, Type::BOOL, Expr::Compare { op: sx_ir::CompareOp::NotEqual, left, right });
+        let then = self.add(at, Type::NEVER, Expr::Trap { message: Bytes::new(message) });
+        self.add(at, Type::VOID, Expr::If { condition, then, otherwise: None })
+    }
+
     pub(super) fn temporary(&mut self, span: Span, ty: Type) -> Local {
         self.compiler.complete(ty);
         self.draft.tree.tables.temporary(Typed { span, ty })
@@ -356,9 +368,10 @@ impl Infer<'_, '_> {
     }
 
     /// The node, with storage that lasts while a pointer to it may. A temporary lasts as long as its function, which
-    /// is too short for the value of a global or a constant.
+    /// is too short for the value of a global or a constant, and for some defaults.
     pub(super) fn lasting(&mut self, node: ExprId) -> ExprId {
-        let outlives_function = self.draft.kind == DraftKind::CompileTime && self.draft.block_depth == 0;
+        let outlives_function =
+            self.draft.literals_last || (self.draft.kind == DraftKind::CompileTime && self.draft.block_depth == 0);
         if !outlives_function || self.is_place(node) || self.is_static(node) {
             return node;
         }

@@ -79,13 +79,6 @@ impl Infer<'_, '_> {
         }
     }
 
-    /// An inferred set takes any tag, so a misspelt one shows only once all the tags of the program are known.
-    pub(super) fn note_test_for(&mut self, set: Type, tag: Ident) {
-        if self.types().tags(set).is_none() && self.compiler.context.program.sources.is_users(tag.span) {
-            self.compiler.context.error_graph.tested.push(tag);
-        }
-    }
-
     pub(super) fn not_in_set(&self, at: Span, tag: Name, set: Type, tags: Vec<Name>) -> Diagnostic {
         let declared = self.types().declaration(set).map_or(Span::NONE, |declaration| declaration.span);
         let diagnostic = Diagnostic::new(
@@ -173,6 +166,7 @@ impl Infer<'_, '_> {
 
     pub(super) fn try_expr(&mut self, at: Span, value: SourceId, want: Want) -> ExprId {
         let value = self.attempt(value, self.hint(want), false).node;
+        let value = self.failing_as_promised(value);
         let Some((success, _)) = self.failable(value, "try") else { return self.poison(at) };
         let node = self.add(at, success, Expr::Try { value, is_traced: true });
         self.decide_tries(vec![node]);
@@ -234,16 +228,13 @@ impl Infer<'_, '_> {
             Form::Or { left, right } => self.or(at, left, right, OrUse::Attempt { in_condition }),
             Form::Try { value } => {
                 let node = self.attempt(value, hint, false).node;
+                let node = self.failing_as_promised(node);
                 Attempt {
                     node: if self.failable(node, "try").is_some() { node } else { self.poison(at) },
                     marker: Some(at),
                 }
             }
-            _ => {
-                let node = self.expr(source, hint.map_or(Want::Any, Want::Hint));
-                // In a condition, `a.f() or b` is a logical `or`.
-                Attempt { node: if in_condition { node } else { self.failing_as_promised(node) }, marker: None }
-            }
+            _ => Attempt { node: self.expr(source, hint.map_or(Want::Any, Want::Hint)), marker: None },
         }
     }
 
@@ -252,7 +243,9 @@ impl Infer<'_, '_> {
         let in_condition = matches!(usage, OrUse::Condition | OrUse::Attempt { in_condition: true });
         let outer = self.draft.undecided_tries.replace(Vec::new());
         let first = self.attempt(left, None, in_condition);
-        let first = Attempt { node: self.beside_fallback(first.node, right), ..first };
+        let has_plain_or = in_condition || matches!(self.kind(first.node), TypeKind::Bool | TypeKind::Optional(_));
+        let node = if has_plain_or { first.node } else { self.failing_as_promised(first.node) };
+        let first = Attempt { node: self.beside_fallback(node, right), ..first };
         let tries = std::mem::replace(&mut self.draft.undecided_tries, outer).unwrap_or_default();
         let Some((success, _)) = self.types().failable(self.ty(first.node)) else {
             self.decide_tries(tries);
@@ -321,6 +314,7 @@ impl Infer<'_, '_> {
         want: Want,
     ) -> ExprId {
         let value = self.attempt(value, self.hint(want), false).node;
+        let value = self.failing_as_promised(value);
         let value = self.beside_fallback(value, handler);
         let Some((success, set)) = self.failable(value, "catch") else {
             return self.scoped(|this| {
@@ -367,8 +361,8 @@ impl Infer<'_, '_> {
                 None
             }
         };
-        let is_null =
-            std::iter::successors(Some(fallback), last).any(|source| matches!(self.source(source), Form::Null));
+        let is_null = !self.may_leave(fallback)
+            && std::iter::successors(Some(fallback), last).any(|source| matches!(self.source(source), Form::Null));
         if is_null
             && !is_pointer(self.types(), self.types().success(self.ty(failable)))
             && self.types().success(self.ty(failable)) != Type::ANY

@@ -1,9 +1,7 @@
 //! Calls of `print` and its kin with a constant format, which is checked and taken apart here.
 
 use super::arguments::{Argument, Arguments};
-use super::placeholders::{
-    Placeholder, Segment, Specifier, Subject, foreign_placeholders, malformed_specifier, segments,
-};
+use super::placeholders::{Placeholder, Segment, Specifier, Subject, malformed_specifier, segments};
 use super::{Infer, Reason, Want};
 use crate::queries::{Entity, Fragment};
 use sx_ir::languages::dotted::Expr as Form;
@@ -75,21 +73,6 @@ impl Infer<'_, '_> {
         Some(self.add(at, result, Expr::Format { open, close, pieces }))
     }
 
-    fn warn_of_foreign_placeholders(&mut self, format: Span, text: &[u8]) {
-        for (written, name) in foreign_placeholders(text) {
-            if self.compiler.visible(self.env.scope, Name::new(name)).is_some() {
-                let title = format!("`{written}` has no format specifier that sx knows, so it is printed as it stands");
-                let diagnostic = Diagnostic::new(
-                    Code::ForeignSpecifier,
-                    self.within_format(format, written).unwrap_or(format),
-                    title,
-                );
-                let hint = format!("a specifier is `{}`; for the text itself, double the braces", Specifier::SYNTAX);
-                self.report(diagnostic.hint(hint));
-            }
-        }
-    }
-
     /// Whether the expression needs a type because of an `xx`, which as an argument of a format converts to `s64`.
     fn is_cast_expression(&self, source: super::SourceId) -> bool {
         self.needs_context(source)
@@ -131,7 +114,7 @@ impl Infer<'_, '_> {
     }
 
     /// Where `written` first stands in this part of a format, if the format is spelled out there.
-    fn within_format(&self, part: Span, written: &str) -> Option<Span> {
+    pub(super) fn within_format(&self, part: Span, written: &str) -> Option<Span> {
         let start = part.start + self.text(part).find(written)? as u32;
         Some(Span { start, end: start + written.len() as u32 })
     }

@@ -40,7 +40,9 @@ impl Infer<'_, '_> {
         }
         let declared = declared.unwrap_or(Type::VOID);
         if self.types().kind(declared) == TypeKind::Protocol
-            && params.first().zip(body).is_some_and(|(first, body)| self.only_gives(body, first.name))
+            && params.first().zip(body).is_some_and(|(first, body)| {
+                (first.ty == declared || self.types().pointee(first.ty).is_some()) && self.only_gives(body, first.name)
+            })
         {
             self.compiler.context.program.erasers.insert(instance);
         }

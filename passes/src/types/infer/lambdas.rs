@@ -1,11 +1,11 @@
 //! Lambdas and `closure(…)`. Each is a function of its own, inferred where it stands.
 
 use super::{DraftKind, Infer, SourceId, Want};
-use crate::queries::{Parameter, Variable, VariableId};
+use crate::queries::Parameter;
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{Code, DefId, Diagnostic, Ident, Instance, Name, Role, Signature, Span, Type, TypeKind};
+use sx_ir::{Code, Diagnostic, Ident, Instance, Name, Signature, Span, Type, TypeKind};
 
 /// What the context says of a lambda.
 #[derive(Default)]
@@ -234,23 +234,6 @@ impl Infer<'_, '_> {
         let (ty, list) = (self.types_mut().intern(TypeKind::Closure(signature)), self.draft.tree.list(&captures));
         let closure = self.add_over(&captures, at, ty, Expr::Closure { function: instance, captures: list });
         self.flowing_into(closure, result, ty)
-    }
-
-    fn warn_of_copied_mutex(&mut self, at: Span, captured: VariableId) {
-        let Variable { name, ty, .. } = self.compiler.items.variables[captured];
-        if self.compiler.items.roles.get(&Role::Mutex).is_some_and(|&mutex| self.holds_instance_of(ty, mutex)) {
-            let title = format!("this closure gets a copy of `{name}`, so its `Mutex` is not the one that others lock");
-            let hint = format!("capture a pointer instead: `shared := @{name};`");
-            self.report(Diagnostic::new(Code::CopiedMutex, at, title).related(name.span, "declared here").hint(hint));
-        }
-    }
-
-    fn holds_instance_of(&self, ty: Type, template: DefId) -> bool {
-        match self.types().kind(ty) {
-            _ if self.compiler.items.made_by.get(&ty).is_some_and(|made| made.0 == template) => true,
-            TypeKind::Array(_, element) => self.holds_instance_of(element, template),
-            _ => self.types().parts(ty).iter().any(|part| self.holds_instance_of(part.ty, template)),
-        }
     }
 
     pub(super) fn set_environment(&mut self, captures: &[Type]) {

@@ -34,7 +34,7 @@ impl Infer<'_, '_> {
             let target = this.add(at, variable.ty, Expr::Global { global });
             let value = match function {
                 Some(function) => this.direct_call(at, function, &[], variable.ty),
-                None => this.default_value(at, variable.ty),
+                None => this.lasting_default(at, variable.ty),
             };
             this.add(at, Type::VOID, Expr::Assign { target, value })
         });

@@ -1,4 +1,4 @@
-//! `if subject == { case …: … }`, and the choice that `inline if` makes.
+//! `if subject == { case …: … }` and `subject is …`.
 
 use super::convert::Strength;
 use super::{Infer, Reason, SourceId, Want};
@@ -101,7 +101,7 @@ impl Infer<'_, '_> {
         self.add(at, Type::BOOL, Expr::Match { subject, arms, otherwise, needs_value: true })
     }
 
-    fn subject(&mut self, source: SourceId, arms: &[dotted::Arm]) -> ExprId {
+    pub(super) fn subject(&mut self, source: SourceId, arms: &[dotted::Arm]) -> ExprId {
         let patterns: Vec<_> = arms.iter().flat_map(|arm| self.source_list(arm.patterns)).collect();
         self.subject_for(source, &patterns)
     }
@@ -149,6 +149,9 @@ impl Infer<'_, '_> {
             self.draft.type_arms.push((self.variable_of(subject), filter));
         }
         let (binding, body) = self.scoped(|this| {
+            for source in this.source_list(arm.patterns).into_iter().filter(|_| patterns.is_empty()) {
+                this.excuse_payload_in(source);
+            }
             let binding = arm.binding.and_then(|name| this.payload_binding(name, ty, &patterns, arm.patterns.len()));
             (binding, this.branch(arm.body, want))
         });
@@ -157,6 +160,16 @@ impl Infer<'_, '_> {
         }
         earlier.extend(patterns);
         Arm { cases: self.draft.tree.list(&cases), binding, body }
+    }
+
+    /// `case .circle(r):` has been refused, and the uses of `r` need no more said.
+    fn excuse_payload_in(&mut self, pattern: SourceId) {
+        if let Form::Call { args, .. } = self.source(pattern)
+            && let &[only] = &self.env.tree[args]
+            && let Form::Unbound { name } = self.source(only)
+        {
+            self.compiler.bind(self.env.scope, name, Entity::ERROR);
+        }
     }
 
     fn payload_binding(&mut self, name: Ident, subject: Type, patterns: &[Pattern], written: usize) -> Option<Binding> {
@@ -182,7 +195,7 @@ impl Infer<'_, '_> {
     }
 
     /// `None` after an error.
-    fn pattern(&mut self, source: SourceId, subject: Type) -> Option<Pattern> {
+    pub(super) fn pattern(&mut self, source: SourceId, subject: Type) -> Option<Pattern> {
         let (at, form) = (self.source_span(source), self.source(source));
         let word = match form {
             Form::Variant { name } | Form::Field { name, .. } => Some(name),
@@ -251,97 +264,5 @@ impl Infer<'_, '_> {
         let is_type =
             !matches!(self.source(source), Form::Primitive { .. } | Form::Unbound { .. }) && self.is_type_expr(source);
         (!is_type).then_some(category)
-    }
-
-    /// The position of the branch or arm that an `inline if` keeps, which is past the last if it keeps none.
-    pub(crate) fn choose_branch(&mut self, source: SourceId) -> Option<usize> {
-        match self.source(source) {
-            Form::If { condition, .. } => {
-                let (holds, _) =
-                    self.required(self.source_span(condition), "the condition of `inline if`", |this, _| {
-                        this.scoped(|this| this.condition(condition))
-                    })?;
-                Some(usize::from(holds != Const::bool(true)))
-            }
-            Form::Match { subject, arms, .. } => {
-                let (at, arms) = (self.source_span(subject), self.source_list(arms));
-                let (value, ty) =
-                    self.required(at, "the subject of `inline if`", |this, _| this.subject(subject, &arms))?;
-                if matches!(value.known(), Known::Data(_))
-                    || self.types().is_tagged_enum(ty)
-                    || self.types().payload(ty).is_some()
-                {
-                    self.report(Diagnostic::new(
-                        Code::BadPattern,
-                        at,
-                        "`inline if` cannot match a value that has a payload",
-                    ));
-                    return None;
-                }
-                for (position, arm) in arms.iter().enumerate() {
-                    let patterns: Option<Vec<_>> =
-                        self.source_list(arm.patterns).into_iter().map(|source| self.pattern(source, ty)).collect();
-                    let matches = |pattern: &Pattern| match *pattern {
-                        Pattern::Category(category) => {
-                            value.as_type().is_some_and(|ty| self.types().category(ty) == category)
-                        }
-                        Pattern::Value(other) => {
-                            other == value || other.as_int().is_some_and(|other| Some(other) == value.as_int())
-                        }
-                        Pattern::Variant(..) | Pattern::Present | Pattern::Absent => false,
-                    };
-                    if arm.patterns.is_empty() || patterns?.iter().any(matches) {
-                        return Some(position);
-                    }
-                }
-                Some(arms.len())
-            }
-            _ => None,
-        }
-    }
-
-    /// The payloads that the condition of an `inline if` names are known, like the condition itself.
-    fn bind_as_constants(&mut self, condition: SourceId) {
-        let (mut waiting, mut payloads) = (vec![condition], Vec::new());
-        while let Some(test) = waiting.pop() {
-            match self.source(test) {
-                Form::And { left, right } => waiting.extend([right, left]),
-                Form::Present { name, .. } | Form::Matches { binding: Some(name), .. } => {
-                    let payload = self.required(name.span, "a payload", |this, _| {
-                        this.scoped(|this| {
-                            let holds = this.condition(condition);
-                            let payload = this.local(name.span, name, Want::Any);
-                            this.after(&[holds], payload)
-                        })
-                    });
-                    payloads.push((name, payload.map_or(Entity::ERROR, |(value, ty)| Entity::Const(value, ty))));
-                }
-                _ => {}
-            }
-        }
-        payloads.into_iter().for_each(|(name, payload)| self.compiler.bind(self.env.scope, name, payload));
-    }
-
-    pub(super) fn inline_branch(&mut self, at: Span, source: SourceId, want: Want) -> ExprId {
-        let Some(chosen) = self.choose_branch(source) else { return self.poison(at) };
-        match self.source(source) {
-            Form::If { condition, then, .. } if chosen == 0 => self.scoped(|this| {
-                this.bind_as_constants(condition);
-                this.kept_branch(then, want)
-            }),
-            Form::If { then, otherwise, .. } if let Some(body) = [Some(then), otherwise][chosen] => {
-                self.kept_branch(body, want)
-            }
-            Form::Match { arms, .. } if chosen < arms.len() => {
-                let (body, exit) = (self.env.tree[arms][chosen].body, self.new_label());
-                let (body, target) = self.jumping_to(exit, None, None, |this| this.branch(body, want));
-                if target.left_at.is_none() {
-                    return body;
-                }
-                let body = self.discard(body);
-                self.add(at, Type::VOID, Expr::Labeled { label: exit, body })
-            }
-            _ => self.nothing(at),
-        }
     }
 }

@@ -117,7 +117,7 @@ impl Infer<'_, '_> {
     /// The literal that an unchanged variable may count as, where its own type would be rejected.
     pub(super) fn literal_of(&mut self, at: Span, id: VariableId) -> Option<ExprId> {
         let variable = &mut self.compiler.items.variables[id];
-        let (value, ty) = variable.literal.filter(|_| variable.is_unchanged)?;
+        let (value, ty) = variable.literal.filter(|_| variable.may_be_literal())?;
         variable.used_as_literal.get_or_insert(at);
         Some(self.constant(at, ty, value))
     }

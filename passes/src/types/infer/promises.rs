@@ -41,8 +41,9 @@ impl Infer<'_, '_> {
                 && let Some(header) = self.compiler.header(declared).filter(|header| header.suits(&args))
                 && self.fits_header(at, name.name.as_str(), Span::NONE, &header, &mut args)
             {
-                let bound = self.bind_arguments(at, &header, Some(&env), &args);
-                return Arguments { has_receiver: true, setup: args.setup, ..bound.into_iter().collect() };
+                let mut bound = self.bind_arguments(at, &header, Some(&env), &args);
+                let spread = bound.pop_if(|_| header.arity().most.is_none());
+                return Arguments { has_receiver: true, spread, setup: args.setup, ..bound.into_iter().collect() };
             }
         }
         args

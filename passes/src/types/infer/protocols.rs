@@ -6,9 +6,7 @@ use crate::queries::{ConformanceId, Entity, ProtocolMember};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::List;
-use sx_ir::{
-    Bytes, Code, CompareOp, Const, Definition, Diagnostic, Ident, Instance, Known, Part, Role, Span, Type, TypeKind,
-};
+use sx_ir::{Code, Const, Definition, Diagnostic, Ident, Instance, Known, Part, Role, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// A protocol, or a parameterised one without its arguments, which stands for all its instances.
@@ -231,10 +229,7 @@ impl Infer<'_, '_> {
         let erased = self.share(erased, &mut steps);
         let [left, right] =
             [receiver, erased].map(|value| self.part(at, value, if is_inline { 1 + position } else { 1 }));
-        let condition = self.add(at, Type::BOOL, Expr::Compare { op: CompareOp::NotEqual, left, right });
-        let message = Bytes::new("the `Self` argument has another type than the receiver");
-        let then = self.add(at, Type::NEVER, Expr::Trap { message });
-        steps.push(self.add(at, Type::VOID, Expr::If { condition, then, otherwise: None }));
+        steps.push(self.trap_unless_equal(at, left, right, "the `Self` argument has another type than the receiver"));
         let pointer = self.part(at, erased, 0);
         self.after(&steps, pointer)
     }

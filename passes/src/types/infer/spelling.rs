@@ -52,7 +52,6 @@ fn sx_spelling(name: &str) -> Option<&'static str> {
         "True" => "true",
         "False" => "false",
         "undefined" => "---",
-
         "sizeof" => "size_of",
         "println" | "printf" => "print",
         _ => return None,

@@ -148,7 +148,7 @@ impl Infer<'_, '_> {
     }
 
     /// Whether the expression may jump out of itself, which only makes sense in place.
-    fn may_leave(&self, source: SourceId) -> bool {
+    pub(super) fn may_leave(&self, source: SourceId) -> bool {
         match self.source(source) {
             Form::Try { .. } | Form::Return { .. } | Form::TailReturn { .. } | Form::Raise { .. } => true,
             Form::Break { .. } | Form::Continue { .. } => true,

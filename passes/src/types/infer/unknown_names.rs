@@ -137,7 +137,7 @@ impl Infer<'_, '_> {
     fn with_namespace_hint(&self, diagnostic: &Diagnostic, name: Ident) -> Option<Diagnostic> {
         let paths = [format!("{LIBRARY_PREFIX}{name}.sx"), format!("{LIBRARY_PREFIX}{name}")];
         let exists = |path: &String| Place::in_library(self.compiler.host, path.as_ref()).is_some();
-        let is_qualifier = self.text(Span { start: name.span.end, end: name.span.end + 1 }) == ".";
+        let is_qualifier = self.compiler.context.program.sources.after(name.span) == ".";
         let path = paths.into_iter().find(|path| is_qualifier && exists(path))?;
         self.with_first_line(diagnostic, name, format!("{name} :: #import \"{path}\";"))
     }

@@ -1,4 +1,5 @@
-//! Converges every inferred error set over the whole program, and proves that no named set is given a foreign tag.
+//! Converges every inferred error set over the whole program, and proves that no named set is given a foreign tag
+//! and that no match misses a tag of an inferred one.
 //!
 //! Sets that feed one another in a cycle hold the same tags. So the graph's strongly connected components are each
 //! filled once, sources first, and nothing is iterated.
@@ -7,6 +8,7 @@
 //! error.Odd -> even,  even -> odd,  odd -> even,  odd -> main    =>    even, odd, main: {Odd}
 //! ```
 
+mod cases;
 mod dump;
 #[cfg(test)]
 mod tests;
@@ -14,14 +16,13 @@ mod widening;
 
 pub use dump::SetGroup;
 
-use crate::wording::listed;
-use crate::{Context, suggest};
+use crate::Context;
 use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sx_ir::{Code, Const, Diagnostic, Ident, Instance, Known, Name, Pattern, Program, Span, Type};
+use sx_ir::{Code, Diagnostic, Ident, Instance, Name, Pattern, Program, Span, Type};
 
 /// Where tags may flow.
 #[derive(Default)]
@@ -108,24 +109,6 @@ impl ErrorSets {
     /// In the order in which the program first mentions them.
     pub fn tags(&self, set: Type) -> Vec<Name> {
         self.each_tag(set).collect()
-    }
-
-    fn misspelling(&self, tag: Ident) -> Option<Diagnostic> {
-        let is_unknown = !self.tags.contains(&tag.name);
-        let diagnostic =
-            is_unknown.then(|| Diagnostic::new(Code::UnknownTag, tag.span, format!("nothing raises `error.{tag}`")))?;
-        Some(suggest::respell(diagnostic, tag, self.tags.iter().copied()))
-            .filter(|diagnostic| !diagnostic.fixes.is_empty())
-    }
-
-    fn gap(&self, set: Type, cases: &[Pattern], at: Span) -> Option<Diagnostic> {
-        let missing = self.each_tag(set).filter(|&tag| !cases.contains(&Pattern::Value(Const::new(Known::Tag(tag)))));
-        let missing: Vec<_> = missing.map(|tag| format!(".{tag}")).collect();
-        (!missing.is_empty()).then(|| {
-            Diagnostic::new(Code::MissingCase, at, format!("this match has no case for {}", listed(&missing)))
-                .label("its value is used, so some arm must always run")
-                .hint("add an arm for each, or an `else:`")
-        })
     }
 
     fn each_tag(&self, set: Type) -> impl Iterator<Item = Name> {
