@@ -77,8 +77,11 @@ impl Run<'_> {
     }
 
     fn bake_scalar(&mut self, ty: Type, width: Width, bits: u64) -> Result<Const, Failure> {
-        let is_address = self.machine.memory.region.contains(bits) || self.machine.functions.contains_key(&bits);
-        if is_address && !self.is_narrow() {
+        // Plain numbers fall within a 32-bit region all the time, so there it takes an allocation to count.
+        let memory = &self.machine.memory;
+        let is_in_memory =
+            if self.is_narrow() { memory.at(bits).kind != Kind::Nowhere } else { memory.region.contains(bits) };
+        if is_in_memory || self.machine.functions.contains_key(&bits) {
             // The number would mean nothing in the program.
             self.unless_automatic()?;
         }

@@ -137,6 +137,14 @@ impl Infer<'_, '_> {
             outcome = self.attempt_comptime(at, Purpose::Required, |this| infer(this, Want::Literals(Type::S64)));
         }
         match outcome {
+            (Evaluated::Known(Const::UNDEFINED, _), _) => {
+                self.report(Diagnostic::new(
+                    Code::NotConstant,
+                    at,
+                    "this needs a value while compiling, so it cannot be undefined",
+                ));
+                Ok(None)
+            }
             (Evaluated::Known(value, ty), _) => Ok(Some((value, ty))),
             (Evaluated::AtRunTime(..), Some(read)) => Err(read),
             _ => Ok(None),
@@ -150,12 +158,7 @@ impl Infer<'_, '_> {
         what: &str,
         infer: impl Fn(&mut Self, Want) -> ExprId,
     ) -> Option<(Const, Type)> {
-        let known = self.known_now(at, infer).unwrap_or_else(|read| self.not_constant(what, read));
-        if known.is_some_and(|(value, _)| value == Const::UNDEFINED) {
-            self.report(Diagnostic::new(Code::NotConstant, at, format!("{what} cannot be undefined")));
-            return None;
-        }
-        known
+        self.known_now(at, infer).unwrap_or_else(|read| self.not_constant(what, read))
     }
 
     fn not_constant<T>(&mut self, what: &str, (at, variable): RuntimeRead) -> Option<T> {
