@@ -105,7 +105,8 @@ pub struct Items {
     pub type_results: FxHashMap<(Instance, Vec<Const>), Option<Const>>,
 
     pub nominals: FxHashMap<Type, Nominal>,
-    /// The types with an error in a `#using`, or in the heading of an enum or impl. What they seem to lack is not reported.
+    /// The types with a cycle, or with an error in a `#using` or in the heading of an enum or impl.
+    /// What they seem to lack is not reported.
     pub incomplete: rustc_hash::FxHashSet<Type>,
     /// By the type's index: whether its layout may be asked for.
     pub has_layout: Vec<bool>,

@@ -9,14 +9,12 @@ use sx_ir::{Code, Definition, Diagnostic, Key, Span, Type, TypeKind};
 pub const LARGEST_TYPE: u64 = (1 << 31) - 1;
 
 impl Compiler<'_> {
+    /// Returns false if `ty` is part of a cycle, which has been reported.
     #[inline]
-    pub(crate) fn complete(&mut self, ty: Type) {
-        if self.items.has_layout.get(ty.index()) != Some(&true) {
-            self.complete_parts(ty);
-        }
+    pub(crate) fn complete(&mut self, ty: Type) -> bool {
+        self.items.has_layout.get(ty.index()) == Some(&true) || self.complete_parts(ty)
     }
 
-    /// Returns false if `ty` is part of a cycle.
     fn complete_parts(&mut self, ty: Type) -> bool {
         if self.items.has_layout.get(ty.index()) == Some(&true) {
             return true;

@@ -93,7 +93,7 @@ impl Compiler<'_> {
     /// Works out the fields, variants or members of a nominal type.
     pub(crate) fn define(&mut self, ty: Type) {
         if self.items.nominals.contains_key(&ty) {
-            self.ask(
+            let answer = self.ask(
                 Question::Members(ty),
                 |this| &mut this.nominal(ty).members,
                 |this| {
@@ -102,13 +102,20 @@ impl Compiler<'_> {
                     this.context.program.types.define(ty, definition);
                 },
             );
+            self.items.incomplete.extend(answer.is_none().then_some(ty));
         }
     }
 
     /// The position of a field, variant or protocol member.
     pub(crate) fn position_of(&mut self, ty: Type, name: Name) -> Option<usize> {
         self.define(ty);
-        self.items.nominals.get(&ty)?.positions.get(&name).map(|&position| position as usize)
+        let nominal = self.items.nominals.get(&ty)?;
+        // In a cycle, the members that have been read so far have no types yet.
+        nominal
+            .positions
+            .get(&name)
+            .filter(|_| !matches!(nominal.members, Memo::Open))
+            .map(|&position| position as usize)
     }
 
     /// Checks a type that the program may never use. The methods of a generic one wait until they are called.

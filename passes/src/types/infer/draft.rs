@@ -208,10 +208,9 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn add(&mut self, span: Span, ty: Type, form: Expr) -> ExprId {
-        if ty == Type::ERROR {
+        if ty == Type::ERROR || !self.compiler.complete(ty) {
             return self.poison(span);
         }
-        self.compiler.complete(ty);
         self.draft.tree.add(Typed { span, ty }, form)
     }
 

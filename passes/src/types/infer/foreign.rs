@@ -60,7 +60,7 @@ impl Infer<'_, '_> {
         };
         let params: Vec<_> = header.params.iter().flat_map(|param| param.passed()).map(|ty| self.c_type(ty)).collect();
         let result = self.c_type(header.result);
-        params.iter().chain([&result]).for_each(|&ty| self.compiler.complete(ty));
+        params.iter().chain([&result]).for_each(|&ty| _ = self.compiler.complete(ty));
         let signature = self.types_mut().function(&params, result);
         let function = &mut self.compiler.context.program.functions[instance];
         (function.linkage, function.signature) = (Linkage::Foreign(foreign), signature);
