@@ -52,6 +52,14 @@ pub fn parse(text: &str, base: u32, goal: Goal, diagnostics: &mut Vec<Diagnostic
     if goal == Goal::File {
         reports.diagnostics.append(&mut reports.warnings);
     }
+    // A bracket that is put back may stand in one byte of a character that the scan has blanked.
+    for diagnostic in &mut reports.diagnostics {
+        for span in diagnostic.fixes.iter_mut().map(|fix| &mut fix.span).chain([&mut diagnostic.primary.span]) {
+            let [start, end] = [span.start, span.end].map(|offset| (offset - base) as usize);
+            let (start, end) = (text.floor_char_boundary(start), text.ceil_char_boundary(end));
+            *span = Span { start: base + start as u32, end: base + end as u32 };
+        }
+    }
     reports.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
     diagnostics.append(&mut reports.diagnostics);
     tree

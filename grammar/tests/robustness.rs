@@ -84,6 +84,14 @@ fn unclosed_nesting_is_refused_once() {
 }
 
 #[test]
+fn a_message_never_splits_a_character() {
+    let text = "Word :: union { raw:\u{FEFF}// u32; }\n\nmain :: () {}\n";
+    let spans = Vec::from_iter(parse(text, Goal::File).diagnostics.iter().map(|diagnostic| diagnostic.primary.span));
+    assert!(!spans.is_empty());
+    assert!(spans.iter().all(|span| text.get(span.start as usize - 1..span.end as usize - 1).is_some()), "{spans:?}");
+}
+
+#[test]
 fn a_large_file_keeps_its_order() {
     let text: String = (0..20_000).map(|number| format!("a{number} :: {number};\n")).collect();
     let Parsed { program, tree, diagnostics } = parse(&text, Goal::File);

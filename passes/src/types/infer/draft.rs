@@ -137,7 +137,9 @@ impl Infer<'_, '_> {
     /// The file's text up to the span, without the blanks just before it.
     pub(super) fn text_before(&self, span: Span) -> &str {
         let file = self.compiler.context.program.sources.locate(span).map(|place| place.file);
-        file.map_or("", |file| file.text[..(span.start - file.base) as usize].trim_end_matches([' ', '\t']))
+        file.and_then(|file| file.text.get(..(span.start - file.base) as usize))
+            .unwrap_or("")
+            .trim_end_matches([' ', '\t'])
     }
 
     pub(super) fn types(&self) -> &Types {
