@@ -48,7 +48,8 @@ fn run_all(system: &str, machine: Machine, target: &str) {
         let is_rejected = case.markers.iter().any(|marker| marker.expected == Expected::Error);
         let levels: &[&str] = if case.is_debug_only || is_rejected { &["0"] } else { &["0", "2"] };
         levels.iter().try_for_each(|level| {
-            let outcome = case.build_and_start(&["--target", target, "--opt", level], |binary| machine.launch(binary));
+            let flags = ["--target", target, "--opt", level];
+            let outcome = machine.reliably(|| case.build_and_start(&flags, |binary| machine.launch(binary)));
             verdict(case, outcome).map_err(|fault| format!("at --opt {level}, {fault}"))
         })
     });

@@ -2,6 +2,7 @@
 
 use crate::project::Project;
 use crate::support::process::{Outcome, finish};
+use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::Once;
@@ -46,7 +47,14 @@ impl Machine {
     }
 
     pub fn start(self, project: &Project, binary: &str) -> Outcome {
-        finish(self.launch(&project.path(binary)).current_dir(project.path("")), "").unwrap()
+        self.reliably(|| finish(self.launch(&project.path(binary)).current_dir(project.path("")), "")).unwrap()
+    }
+
+    /// Once in thousands of launches, Wine ends with status 1 and says nothing. A program that does so itself does it again.
+    pub fn reliably(self, run: impl Fn() -> io::Result<Outcome>) -> io::Result<Outcome> {
+        let outcome = run()?;
+        let is_silent_failure = outcome.status == 1 && outcome.stdout.is_empty() && outcome.stderr.is_empty();
+        if self == Self::Wine && is_silent_failure { run() } else { Ok(outcome) }
     }
 }
 

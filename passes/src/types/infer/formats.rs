@@ -50,10 +50,14 @@ impl Infer<'_, '_> {
                 Segment::Text(text) => return self.text_piece(format, &text),
                 Segment::Value(placeholder) => placeholder,
             };
-            if self.is_mere_text(placeholder) {
+            let place = self.within_format(unread, placeholder.written);
+            let name_at = place.map_or(format, |place| Span {
+                start: place.start + 1,
+                end: place.start + 1 + placeholder.path.len() as u32,
+            });
+            if self.is_mere_text(placeholder, name_at) {
                 return self.text_piece(format, placeholder.written.as_bytes());
             }
-            let place = self.within_format(unread, placeholder.written);
             unread.start = place.map_or(unread.start, |place| place.end);
             let value = match placeholder.path {
                 "" => self.format_argument(*rest.next()?),
@@ -104,9 +108,9 @@ impl Infer<'_, '_> {
 
     /// `Point{x:1}` has the shape of a placeholder, but is taken for one only where there is an `x`.
     /// A keyword names nothing.
-    fn is_mere_text(&mut self, Placeholder { path, written, .. }: Placeholder) -> bool {
+    fn is_mere_text(&mut self, Placeholder { path, written, .. }: Placeholder, name_at: Span) -> bool {
         let is_word = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        let name = Ident { name: Name::new(path), span: Span::NONE };
+        let name = Ident { name: Name::new(path), span: name_at };
         let is_pair = written[1..written.len() - 1]
             .split_once(':')
             .is_some_and(|(before, after)| is_word(before) && is_word(after));
