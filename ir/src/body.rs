@@ -64,6 +64,8 @@ pub struct Body {
     pub result: Type,
     /// The tuple of a closure's captures.
     pub environment: Option<Type>,
+    /// Where faulty code was left out. Such a body is checked for other errors, and never lowered.
+    pub gaps: Vec<Span>,
     labels: u32,
 }
 

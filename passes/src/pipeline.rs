@@ -86,7 +86,7 @@ pipeline! {
     types {
         infer "infer" "proves that each instance is well typed; removes generics and compile-time code"
     }
-    types fn check_types(typed) -> marked {
+    types fn check_types(typed) -> collected {
         expand_formats "expand-formats" "removes constant format strings"
         insert_coercions "insert-coercions" "removes implicit conversions and `xx`"
         check_mutability "check-mutability" "proves that only writable places are assigned"
@@ -94,8 +94,6 @@ pipeline! {
         check_escapes "check-escapes" "proves that no `#noescape` closure outlives its call"
         check_tail_calls "check-tail-calls" "proves that each `#tail` call can take its caller's place"
         check_error_paths "check-error-paths" "proves that every error passes a marker"
-    }
-    types fn check_errors(marked) -> collected {
         check_error_flow "check-error-flow" "proves that a value is read only where its error is clear"
         collect_error_flows "collect-error-flows" "removes the flow of tags between sets, into one graph"
     }

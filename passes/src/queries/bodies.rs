@@ -29,7 +29,7 @@ impl Compiler<'_> {
     }
 
     /// Runs the checks on what inference made, and keeps the outcome as the instance's body.
-    /// A tree that `has_errors` lacks the faulty parts, so only the checks that this cannot mislead are run on it.
+    /// A tree that `has_errors` lacks the faulty parts. The rest of it is checked all the same.
     pub(crate) fn accept_body(
         &mut self,
         tree: &typed::Tree,
@@ -41,10 +41,8 @@ impl Compiler<'_> {
         let unit = if is_shown { Unit::Function(instance) } else { Unit::Aside(name) };
         self.show(Pass::infer, unit, tree);
         let first = self.context.diagnostics.len();
-        let marked = self.check_types(tree, unit);
-        let is_clean =
-            |this: &Self| !has_errors && this.context.diagnostics[first..].iter().all(|found| !found.is_error());
-        let checked = is_clean(self).then(|| Rc::new(self.check_errors(marked, unit))).filter(|_| is_clean(self));
+        let checked = self.check_types(tree, unit);
+        let checked = (!has_errors && !self.context.has_errors_since(first)).then(|| Rc::new(checked));
         self.explain_instance(self.items.instances[instance].scope, first);
         let info = &mut self.items.instances[instance];
         (info.checked, info.for_interpreter) = (Memo::Answered(checked.clone()), None);

@@ -20,9 +20,19 @@ pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
     let mut pass = CheckErrorFlow { trees: Trees::new(tree), context, has_unpacked: false };
     let guarded = pass.run();
     if pass.has_unpacked {
-        context.diagnostics.extend(proof::unproven_reads(tree).into_iter().map(|read| refusal(&tree.tables, read)));
+        let reads = proof::unproven_reads(tree).into_iter().filter(|read| !follows_from_fault(&tree.tables, read));
+        context.diagnostics.extend(reads.map(|read| refusal(&tree.tables, read)));
     }
     guarded
+}
+
+/// Whether faulty code, whose error is reported already, may have been meant to test the error or to leave. Only a change
+/// of the error carries a doubt round a loop, from further down.
+fn follows_from_fault(body: &Body, read: &Unproven) -> bool {
+    let error = body.locals[read.error];
+    let (start, end) = (error.span.start.min(read.span.start), error.span.end.max(read.span.end));
+    let is_in_the_way = |gap: &Span| read.overwritten.is_some() || (gap.start < end && start < gap.end);
+    error.name == Name::UNDERSCORE || body.gaps.iter().any(is_in_the_way)
 }
 
 fn refusal(body: &Body, read: Unproven) -> Diagnostic {

@@ -112,7 +112,7 @@ impl Infer<'_, '_> {
             }
             Err(Failure::Reported) => {}
         }
-        self.draft.has_errors = true;
+        self.leave_gap(at);
         None
     }
 
@@ -256,14 +256,14 @@ impl Infer<'_, '_> {
     pub(super) fn insert(&mut self, sequence: &mut Sequence, directive: SourceId, code: SourceId, want: Want) {
         let at = self.source_span(directive);
         if self.is_past_limit {
-            return self.draft.has_errors = true;
+            return self.leave_gap(at);
         }
         if self.insert_depth >= DEEPEST_INSERT {
             self.is_past_limit = true;
             let title = format!("`#insert`s are nested more than {DEEPEST_INSERT} deep");
             return self.report(Diagnostic::new(Code::Limit, at, title).hint("inserted text may be inserting itself"));
         }
-        let Some(text) = self.inserted_text(code) else { return self.draft.has_errors = true };
+        let Some(text) = self.inserted_text(code) else { return self.leave_gap(at) };
         let (scope, module) = (self.env.scope, self.compiler.items.scopes[self.env.scope].module);
         let (sources, reported) = (&self.compiler.context.program.sources, self.compiler.context.diagnostics.len());
         let name = match sources.locate(at).map(|location| location.file) {
@@ -279,9 +279,13 @@ impl Infer<'_, '_> {
             scope,
             Unit::Aside(Name::new("#insert")),
         );
+        let gaps = self.draft.tree.tables.gaps.len();
         self.insert_depth += 1;
         self.in_env(env, |this| this.extend(sequence, &this.source_list(this.env.tree.root), want));
         self.insert_depth -= 1;
+        if self.draft.tree.tables.gaps.len() > gaps {
+            self.leave_gap(at);
+        }
     }
 
     /// `#insert` runs its operand as `#run` does.

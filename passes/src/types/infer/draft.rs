@@ -193,7 +193,9 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
-        self.draft.has_errors |= diagnostic.is_error();
+        if diagnostic.is_error() {
+            self.leave_gap(diagnostic.primary.span);
+        }
         self.compiler.report_in(self.env.scope, diagnostic);
     }
 
@@ -205,8 +207,13 @@ impl Infer<'_, '_> {
 
     /// Stands for an expression whose error has been reported.
     pub(super) fn poison(&mut self, at: Span) -> ExprId {
-        self.draft.has_errors = true;
+        self.leave_gap(at);
         self.draft.tree.add(Typed { span: at, ty: Type::ERROR }, Expr::Constant { value: Const::UNDEFINED })
+    }
+
+    pub(super) fn leave_gap(&mut self, at: Span) {
+        self.draft.has_errors = true;
+        self.draft.tree.tables.gaps.push(at);
     }
 
     pub(super) fn add(&mut self, span: Span, ty: Type, form: Expr) -> ExprId {

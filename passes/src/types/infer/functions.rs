@@ -331,6 +331,8 @@ impl Infer<'_, '_> {
         let mut draft = self.end();
         (draft.tree.root, draft.tree.tables.instance) = (root, instance);
         draft.tree.tables.result = draft.result.unwrap_or(Type::VOID);
+        // An attempt that was taken back leaves no gap.
+        draft.tree.tables.gaps.retain(|_| draft.has_errors);
         let checked = self.compiler.accept_body(&draft.tree, draft.has_errors, is_shown);
         self.draft.has_errors |= checked.is_none();
         checked
