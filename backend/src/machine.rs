@@ -9,6 +9,7 @@ use inkwell::llvm_sys::target_machine::LLVMSetTargetMachineGlobalISel;
 use inkwell::module::{FlagBehavior, Module};
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{self, CodeModel, FileType, InitializationConfig, RelocMode, TargetMachine, TargetTriple};
+use std::ffi::CStr;
 use std::sync::Once;
 use sx_ir::{Arch, Os, Target};
 
@@ -102,9 +103,16 @@ fn initialize(arch: Arch) {
     });
 }
 
-/// An index of debug names takes time to write, and gdb finds no function through one that covers several files.
 fn set_options() {
-    let arguments = [c"sx".as_ptr(), c"-accel-tables=Disable".as_ptr()];
+    let arguments = [
+        c"sx",
+        // An index of debug names takes time to write, and gdb finds no function through one that covers several files.
+        c"-accel-tables=Disable",
+        // See `DebugInfo::skip_value_tracking`.
+        c"-livedebugvalues-input-bb-limit=0",
+        c"-livedebugvalues-input-dbg-value-limit=0",
+    ]
+    .map(CStr::as_ptr);
     // SAFETY: the strings are static, and no thread uses LLVM before this returns.
     unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) };
 }

@@ -67,6 +67,9 @@ pub(super) fn define(unit: &mut Unit, tree: &Tree) -> Result<()> {
     };
     function.allocate_slots()?;
     function.allocate_shadows()?;
+    if let (Some(unit), Some(debug)) = (&mut function.unit.debug, &function.debug) {
+        unit.skip_value_tracking(debug, current);
+    }
     function.translate_blocks().map_err(|cause| match cause {
         Error::Internal(cause) => {
             Error::Internal(format!("in `{}`: {cause}", unit.plan.program.functions[instance].name))

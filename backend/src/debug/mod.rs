@@ -14,7 +14,7 @@ use inkwell::debug_info::{
     AsDIScope, DICompileUnit, DIDerivedType, DIFile, DIFlags, DIFlagsConstants, DILocation, DIScope, DIType,
     DWARFEmissionKind, DWARFSourceLanguage, DebugInfoBuilder, debug_metadata_version,
 };
-use inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareRecordAtEnd;
+use inkwell::llvm_sys::debuginfo::{LLVMDIBuilderInsertDbgValueRecordAtEnd, LLVMDIBuilderInsertDeclareRecordAtEnd};
 use inkwell::module::Module;
 use inkwell::values::{AsValueRef, FunctionValue, GlobalValue, PointerValue};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -130,6 +130,27 @@ impl<'a, 'ctx> DebugInfo<'a, 'ctx> {
                 home.as_value_ref(),
                 variable.as_mut_ptr(),
                 expression.as_mut_ptr(),
+                location.as_mut_ptr(),
+                block.as_mut_ptr(),
+            );
+        }
+    }
+
+    /// Every variable has a home in the frame, so LLVM's tracking of them through registers is wasted, and it takes an
+    /// eighth of a debug build's time in LLVM. It has no switch, only a limit on value records, which `machine.rs` sets
+    /// to none. This record exceeds that limit, and leaves no trace in the output.
+    pub fn skip_value_tracking(&mut self, function: &FunctionDebug<'ctx>, block: BasicBlock<'ctx>) {
+        let Some(ty) = self.describe(Type::S64) else { return };
+        let (file, scope) = (self.file(function.file), function.scopes.outermost);
+        let variable = self.builder.create_auto_variable(scope, "", file, 0, ty, false, DIFlags::ARTIFICIAL, 0);
+        let location = self.builder.create_debug_location(self.context, function.line, 0, scope, None);
+        // SAFETY: every argument is alive and belongs to this builder's context.
+        unsafe {
+            LLVMDIBuilderInsertDbgValueRecordAtEnd(
+                self.builder.as_mut_ptr(),
+                self.context.i64_type().get_poison().as_value_ref(),
+                variable.as_mut_ptr(),
+                self.builder.create_expression(Vec::new()).as_mut_ptr(),
                 location.as_mut_ptr(),
                 block.as_mut_ptr(),
             );
