@@ -7,12 +7,14 @@
 //! | `braces` | finds where a brace is missing, and puts it back for the grammar |
 //! | `nodes` | runs `sx.pest` on the pieces, on several threads if there are many |
 //! | `build` | turns the nodes into a `parsed::Tree`, and reports and recovers from syntax errors |
+//! | `mend` | rewrites the habits from other languages that were found, for all of this to run again |
 
 mod braces;
 mod build;
 mod decode;
 mod directives;
 mod lexical;
+mod mend;
 mod nodes;
 mod scan;
 
@@ -21,6 +23,8 @@ pub use directives::DIRECTIVES;
 pub use lexical::{closer_of, first_word, is_name_like, last_word, skip_space, token_at, tokens};
 pub use nodes::{Node, Nodes, Rule, is_keyword};
 
+use mend::Mends;
+use std::borrow::Cow;
 use std::ops::Range;
 use sx_ir::languages::parsed::Tree;
 use sx_ir::{Code, Diagnostic, Span};
@@ -34,6 +38,9 @@ pub const CHAIN_LIMIT: usize = 20_000;
 /// No more syntax errors than this are reported for one text.
 const REPORT_LIMIT: usize = 100;
 
+/// A statement gives up one habit each time that the text is read.
+const MOST_READINGS: usize = 8;
+
 /// What a text holds.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Goal {
@@ -45,9 +52,7 @@ pub enum Goal {
 
 /// Parses decoded text whose first byte has the offset `base`. Broken code becomes `Error` nodes.
 pub fn parse(text: &str, base: u32, goal: Goal, diagnostics: &mut Vec<Diagnostic>) -> Tree {
-    let mut reports = Reports::new(base);
-    let scanned = scan::scan(text, &mut reports);
-    let tree = build::build(&scanned, goal, &mut reports);
+    let (tree, mut reports) = read_through_habits(text, base, goal);
     // Inserted text is generated, so a `--` in it is two signs that happened to meet.
     if goal == Goal::File {
         reports.diagnostics.append(&mut reports.warnings);
@@ -65,27 +70,57 @@ pub fn parse(text: &str, base: u32, goal: Goal, diagnostics: &mut Vec<Diagnostic
     tree
 }
 
+fn read_through_habits(text: &str, base: u32, goal: Goal) -> (Tree, Reports) {
+    let (mut mends, mut mended, mut habits) = (Mends::none(base), Cow::Borrowed(text), Vec::<Diagnostic>::new());
+    let mut readings = 0;
+    loop {
+        let mut reports = Reports::new(mends.clone());
+        let tree = build::build(&scan::scan(&mended, &mut reports), goal, &mut reports);
+        readings += 1;
+        let may_go_on = readings < MOST_READINGS && habits.len() + reports.diagnostics.len() < REPORT_LIMIT;
+        // What is wrong with a replacement is not the programmer's doing.
+        reports.diagnostics.retain(|found| !mends.overlap(found.primary.span));
+        let (new, mut others): (Vec<_>, Vec<_>) =
+            reports.diagnostics.drain(..).partition(|found| may_go_on && mends.accept(found, text));
+        let is_told = |found: &Diagnostic| habits.iter().any(|earlier| repeats(found, earlier, text, base));
+        if new.is_empty() {
+            others.retain(|found| !is_told(found));
+            habits.into_iter().chain(others).for_each(|found| reports.add(found));
+            return (tree, reports);
+        }
+        let untold: Vec<_> = new.into_iter().filter(|found| !is_told(found)).collect();
+        habits.extend(untold);
+        mended = Cow::Owned(mends.apply(text));
+    }
+}
+
+/// Whether it is the same habit further on in one statement, as with each field of `.{ x: 1, y: 2 }`.
+fn repeats(found: &Diagnostic, earlier: &Diagnostic, text: &str, base: u32) -> bool {
+    let between = text.get((earlier.primary.span.end - base) as usize..(found.primary.span.start - base) as usize);
+    found.title == earlier.title && between.is_some_and(|between| !between.contains([';', '{', '}']))
+}
+
 /// Hands over the grammar's pair for each top-level declaration of a text that `parse` accepts.
 pub fn for_each_declaration(text: &str, mut consume: impl FnMut(Node)) {
-    let scanned = scan::scan(text, &mut Reports::new(0));
+    let scanned = scan::scan(text, &mut Reports::new(Mends::none(0)));
     nodes::for_each_piece(&scanned, |_, parsed| Nodes(&parsed.unwrap_or_default()).iter().for_each(&mut consume));
 }
 
 /// The faults of one text.
 struct Reports {
-    base: u32,
+    mends: Mends,
     diagnostics: Vec<Diagnostic>,
     /// Kept apart, so that they never use up the limit and hide an error.
     warnings: Vec<Diagnostic>,
 }
 
 impl Reports {
-    fn new(base: u32) -> Self {
-        Self { base, diagnostics: Vec::new(), warnings: Vec::new() }
+    fn new(mends: Mends) -> Self {
+        Self { mends, diagnostics: Vec::new(), warnings: Vec::new() }
     }
 
     fn span(&self, range: Range<usize>) -> Span {
-        Span { start: self.base + range.start as u32, end: self.base + range.end as u32 }
+        self.mends.span(range)
     }
 
     fn is_full(&self) -> bool {

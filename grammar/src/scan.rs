@@ -75,7 +75,7 @@ impl<'a> Scanner<'a> {
             previous: b';',
             declarations: Vec::new(),
             damage: Vec::new(),
-            reports: Reports::new(reports.base),
+            reports: Reports::new(reports.mends.clone()),
         };
         let mut at = 0;
         while at < text.len() {

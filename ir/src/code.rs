@@ -111,6 +111,7 @@ codes! {
     W0006 CatchLikeCall,
     W0007 UnknownTag,
     W0008 DoubleNegation,
+    W0009 ChangedConstant,
 
     N0001 NotEvaluated,
 }

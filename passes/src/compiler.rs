@@ -8,6 +8,7 @@ use crate::pipeline::Pass;
 use crate::queries::{Items, Output, Task, Test};
 use crate::types::infer_error_sets::{self, ErrorSets};
 use crate::{Context, Host, Mode};
+use rustc_hash::FxHashSet;
 use std::path::Path;
 use sx_ir::{Code, Diagnostic, ModuleId, Name, Program, Reachable, Target};
 
@@ -83,6 +84,8 @@ impl<'h> Compiler<'h> {
                 this.finish_tasks();
             });
             self.pass_output_on();
+            let loans = std::mem::take(&mut self.context.loans);
+            self.context.diagnostics.extend(loans.warnings(&self.context.program));
             self.converge_error_sets();
         }
         self.show_resolved_files();
@@ -153,7 +156,11 @@ impl<'h> Compiler<'h> {
     /// In source order. Of all that instances of generics have to say about one place, one message is given.
     pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         let mut diagnostics = std::mem::take(&mut self.context.diagnostics);
-        let mut seen = rustc_hash::FxHashSet::default();
+        // The parser has put the sx spelling in place of each habit, and what is wrong with that was never written.
+        let habits = diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::OtherLanguage);
+        let mended: FxHashSet<_> = habits.flat_map(|habit| &habit.fixes).map(|fix| fix.span).collect();
+        diagnostics.retain(|found| found.code == Code::OtherLanguage || !mended.contains(&found.primary.span));
+        let mut seen = FxHashSet::default();
         // What a library says in its own words is the most helpful.
         diagnostics.sort_by_key(|diagnostic| diagnostic.code != Code::Refused);
         diagnostics.retain(|diagnostic| {

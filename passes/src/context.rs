@@ -1,6 +1,7 @@
 //! What a pass may use besides its tree.
 
 use crate::machine::lower_abi::LeafCache;
+use crate::types::check_mutability::Loans;
 use crate::types::infer_error_sets::ErrorGraph;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -38,6 +39,7 @@ pub struct Context {
     /// The method by which a type that is compared somewhere implements `Role::Eq` or `Role::Ord`.
     pub comparisons: FxHashMap<(Type, Role), Instance>,
     pub error_graph: ErrorGraph,
+    pub loans: Loans,
     pub leaves: LeafCache,
 }
 
@@ -53,6 +55,7 @@ impl Context {
             reified: IndexSet::default(),
             comparisons: FxHashMap::default(),
             error_graph: ErrorGraph::default(),
+            loans: Loans::default(),
             leaves: LeafCache::default(),
         }
     }

@@ -1,7 +1,9 @@
 //! Runs many programs in one compilation, and finds the ones that misbehave.
 
-use crate::process::{finish, sx};
-use std::fs;
+use crate::process::{Outcome, finish, sx};
+use std::path::Path;
+use std::process::Command;
+use std::{fs, io};
 
 /// A module with a function `run`, which prints one line without ending it.
 #[derive(Debug)]
@@ -27,8 +29,7 @@ pub fn check(programs: &[Program]) -> Result<(), String> {
     let rounds: [(_, _, &[_]); 2] = [("0", "#run main();\n", &["the interpreter", "--opt 0"]), ("2", "", &["--opt 2"])];
     for (level, directive, ways) in rounds {
         write("main.sx", &format!("{main}{directive}"));
-        let outcome = finish(sx().args(["run", "main.sx", "--opt", level]).current_dir(&folder), "");
-        let outcome = outcome.map_err(|error| error.to_string())?;
+        let outcome = start(folder.path(), level).map_err(|error| error.to_string())?;
         if outcome.status != 0 {
             let errors = outcome.stderr.split("\n\n").filter(|message| !message.starts_with("warning"));
             let errors = Vec::from_iter(errors.take(3)).join("\n");
@@ -45,6 +46,17 @@ pub fn check(programs: &[Program]) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+/// The unoptimised program is built as a binary, since only that has debug information.
+fn start(folder: &Path, level: &str) -> io::Result<Outcome> {
+    let command = if level == "0" { "build" } else { "run" };
+    let compiled = finish(sx().args([command, "main.sx", "--opt", level]).current_dir(folder), "")?;
+    if command == "run" || compiled.status != 0 {
+        return Ok(compiled);
+    }
+    let ran = finish(&mut Command::new(folder.join("main")), "")?;
+    Ok(Outcome { stdout: compiled.stdout + &ran.stdout, ..ran })
 }
 
 /// The index of the first program that fails, found by halving.

@@ -90,7 +90,7 @@ fn line_of(span: Span, sources: &Sources) -> Option<usize> {
 fn settings() -> Settings {
     let verifies = cfg!(debug_assertions) || std::env::var_os("SX_VERIFY").is_some();
     assert!(verifies, "a release build runs LLVM's verifier only with SX_VERIFY=1");
-    Settings::default()
+    Settings { debug_info: true, ..Settings::default() }
 }
 
 fn processor_time() -> Duration {

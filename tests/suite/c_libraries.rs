@@ -24,6 +24,24 @@ fn c_and_cpp_use_both_kinds_through_the_header() {
 }
 
 #[test]
+fn a_header_orders_records_that_point_to_arrays_of_each_other() {
+    let library = "Tree :: struct { rows: *[2]Row; kids: *[2]Tree; visit: (*[2]Tree) -> void; groves: [*][3]Grove; }
+        Grove :: struct { first: Tree; }
+        Row :: struct { width: s32; }
+        #export width :: (tree: *Tree) -> s32 { tree.kids[1].rows[1].width; }";
+    let user = "#include \"app.h\"
+        int main(void) {
+            Row rows[2] = {{1}, {42}};
+            Tree kids[2] = {{0}, {.rows = &rows}}, root = {.kids = kids};
+            return width(&root);
+        }";
+    let project = Project::new(library).with("user.c", user);
+    project.sx("build app.sx --lib static").exits(0);
+    project.start("cc -Wall -Werror user.c libapp.a -o user").exits(0);
+    project.start("./user").exits(42);
+}
+
+#[test]
 fn python_loads_a_shared_library() {
     let project = shapes();
     project.sx("build shapes.sx --lib shared --opt 2 -o out/figures.so").exits(0);

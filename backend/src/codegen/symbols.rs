@@ -133,6 +133,10 @@ impl<'ctx> Unit<'_, 'ctx> {
         let function = self.module.add_function(name, ty, None);
         self.abi_attributes(passings(params), results.iter().copied(), |at, found| function.add_attribute(at, found))?;
         self.restrict(symbol, function.as_global_value());
+        // LLVM would take a function that is exported as `round` for C's.
+        if let Linkage::Export(_) = self.plan.linkage(symbol) {
+            function.add_attribute(AttributeLoc::Function, self.attribute("nobuiltin", 0));
+        }
         Ok(function.as_global_value())
     }
 

@@ -125,8 +125,7 @@ impl<'ctx> DebugInfo<'_, 'ctx> {
     }
 
     fn pointee(&mut self, ty: Type) -> Option<DIType<'ctx>> {
-        let types = &self.program.types;
-        if !(matches!(types.definition(ty), Some(Definition::Record { .. })) || types.is_tagged_enum(ty)) {
+        if !self.holds_record(ty) {
             return Some(self.describe_or_opaque(ty));
         }
         Some(*self.placeholder_of.entry(ty).or_insert_with(|| {
@@ -135,6 +134,18 @@ impl<'ctx> DebugInfo<'_, 'ctx> {
             self.placeholders.push((ty, placeholder));
             placeholder.as_type()
         }))
+    }
+
+    /// Whether a value of the type has a record in it, which may point to another such value.
+    fn holds_record(&self, ty: Type) -> bool {
+        let types = &self.program.types;
+        match types.kind(ty) {
+            TypeKind::Array(_, inner) | TypeKind::Optional(inner) | TypeKind::Failable { value: inner, .. } => {
+                self.holds_record(inner)
+            }
+            TypeKind::Tuple { elements, .. } => elements.iter().any(|&element| self.holds_record(element)),
+            _ => matches!(types.definition(ty), Some(Definition::Record { .. })) || types.is_tagged_enum(ty),
+        }
     }
 
     pub(super) fn replace_placeholders(&mut self) {

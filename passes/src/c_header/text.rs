@@ -14,13 +14,18 @@ pub struct Prototype {
 
 pub fn header(types: &Types, library: &str, prototypes: &[Prototype]) -> String {
     let forms = Forms { types, known: Default::default() };
-    let mut header = Header { types, forms, file_scope: Names::default(), named: IndexMap::default() };
+    let (file_scope, named, incomplete) = Default::default();
+    let mut header = Header { types, forms, file_scope, named, incomplete };
     prototypes.iter().for_each(|prototype| _ = header.file_scope.claim(prototype.symbol.as_str(), None));
     let used = prototypes.iter().flat_map(|it| it.params.iter().map(|&(_, ty)| ty).chain([it.result]));
     let records = header.name_types(used.collect());
 
     let mut sections: Vec<_> = header.named.clone().iter().map(|(&ty, name)| header.introduction(ty, name)).collect();
-    sections.extend(records.into_iter().map(|ty| header.record(ty, &header.named[&ty], &mut Names::default(), "")));
+    header.incomplete.extend(&records);
+    for ty in records {
+        sections.push(header.record(ty, &header.named[&ty], &mut Names::default(), ""));
+        header.incomplete.remove(&ty);
+    }
     sections.push(prototypes.iter().map(|prototype| header.prototype(prototype)).collect());
     let (guard, body) = (format!("SX_{}_H", identifier(library).to_uppercase()), sections.join("\n"));
     format!(
@@ -36,6 +41,8 @@ struct Header<'a> {
     file_scope: Names,
     /// The C name of each struct, union and enum.
     named: IndexMap<Type, String, FxBuildHasher>,
+    /// The records whose definitions are still to come.
+    incomplete: FxHashSet<Type>,
 }
 
 impl Header<'_> {
@@ -52,9 +59,12 @@ impl Header<'_> {
             }
             found.extend(self.needs(ty).into_iter().filter(|_| has_form));
         }
-        let (mut ordered, mut seen) = (IndexSet::default(), FxHashSet::default());
-        records.into_iter().for_each(|ty| self.order(ty, &mut ordered, &mut seen));
-        ordered
+        // A cycle of pointers to arrays cannot be put in order, and must not upset that of the fields.
+        [true, false].into_iter().fold(records.into_iter().collect(), |records: IndexSet<_, _>, through_pointers| {
+            let (mut ordered, mut seen) = (IndexSet::default(), FxHashSet::default());
+            records.into_iter().for_each(|ty| self.order(ty, through_pointers, &mut ordered, &mut seen));
+            ordered
+        })
     }
 
     /// What `ty` mentions, with each anonymous member replaced by what that mentions.
@@ -65,14 +75,20 @@ impl Header<'_> {
         fields.iter().flat_map(|&(name, ty)| if name == Name::EMPTY { self.needs(ty) } else { vec![ty] }).collect()
     }
 
-    fn order(&self, ty: Type, ordered: &mut IndexSet<Type, FxBuildHasher>, seen: &mut FxHashSet<Type>) {
+    fn order(
+        &self,
+        ty: Type,
+        through_pointers: bool,
+        ordered: &mut IndexSet<Type, FxBuildHasher>,
+        seen: &mut FxHashSet<Type>,
+    ) {
         if !seen.insert(ty) {
             return;
         }
         let is_record = |ty| matches!(self.types.kind(ty), TypeKind::Struct | TypeKind::Union);
         let holds_whole = is_record(ty) || matches!(self.types.kind(ty), TypeKind::Array(..));
-        let needed = self.needs(ty).into_iter().filter(|&inner| holds_whole || !is_record(inner));
-        needed.for_each(|inner| self.order(inner, ordered, seen));
+        let needed = self.needs(ty).into_iter().filter(|&inner| holds_whole || (through_pointers && !is_record(inner)));
+        needed.for_each(|inner| self.order(inner, through_pointers, ordered, seen));
         ordered.extend(Some(ty).filter(|&ty| is_record(ty)));
     }
 
@@ -123,12 +139,21 @@ impl Header<'_> {
         format!("{};\n", self.declare(prototype.result, &call))
     }
 
+    /// The innermost element of an array, or any other type itself.
+    fn leaf(&self, ty: Type) -> Type {
+        if let TypeKind::Array(_, element) = self.types.kind(ty) { self.leaf(element) } else { ty }
+    }
+
     /// C's declaration of `declarator` as a `ty`.
     fn declare(&self, ty: Type, declarator: &str) -> String {
         let base = match self.types.kind(ty) {
             // Bytes are mostly text, and C's strings are of `char`.
             TypeKind::ManyPointer(Type::U8) => return format!("char *{declarator}"),
             TypeKind::CString => return format!("const char *{declarator}"),
+            // C has no array of a record that is not complete yet.
+            TypeKind::Pointer(inner) | TypeKind::ManyPointer(inner) if self.incomplete.contains(&self.leaf(inner)) => {
+                return self.declare(self.leaf(inner), &format!("*{declarator}"));
+            }
             TypeKind::Pointer(inner) | TypeKind::ManyPointer(inner) => {
                 let is_array = matches!(self.types.kind(inner), TypeKind::Array(..));
                 return self

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use sx_ir::languages::dotted::Expr;
 use sx_ir::languages::linked;
 use sx_ir::{
-    Code, Const, DataId, Diagnostic, Instance, Known, ModuleId, Name, Role, Span, Table, Type, TypeKind, keys,
+    Code, Const, DataId, DefId, Diagnostic, Instance, Known, ModuleId, Name, Role, Span, Table, Type, TypeKind, keys,
 };
 
 keys!(ImplId, ConformanceId);
@@ -27,6 +27,9 @@ pub struct Impls {
 
     /// The methods that cannot fail, though their protocols say that they may.
     pub never_failing: FxHashSet<Instance>,
+    /// Of the impls whose target has an error: the generic type that it names, or else the protocol.
+    pub lost_generics: FxHashSet<DefId>,
+    pub lost_protocols: FxHashSet<Type>,
 }
 
 /// One type's implementation of one protocol.

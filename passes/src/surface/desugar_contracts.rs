@@ -13,7 +13,14 @@ use sx_ir::tree::List;
 use sx_ir::{Bytes, Clause, Code, Diagnostic, Ident, Marks, Name, Span};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
-    DesugarContracts { trees: Trees::new(tree), context, owners: FxHashMap::default(), old: Old::Ordinary }.run()
+    DesugarContracts {
+        trees: Trees::new(tree),
+        context,
+        owners: FxHashMap::default(),
+        old: Old::Ordinary,
+        later: Vec::new(),
+    }
+    .run()
 }
 
 struct DesugarContracts<'a> {
@@ -22,6 +29,8 @@ struct DesugarContracts<'a> {
     /// The bodies that open with a contract.
     owners: FxHashMap<from::ExprId, Owner>,
     old: Old,
+    /// The parameters of the lambdas that are open inside an `#ensure`. They have no value on entry.
+    later: Vec<Ident>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -132,7 +141,23 @@ impl<'a> Translate<'a> for DesugarContracts<'a> {
         use from::Expr::{Block, Call, ForEach, ForRange, Function, While};
         let from = self.from();
         match from[node] {
-            Function { body: Some(body), .. } => self.note_body(body, Owner::Function),
+            Function { params, body: Some(body), .. } => {
+                self.note_body(body, Owner::Function);
+                let (outer, is_ensured) = (self.later.len(), matches!(self.old, Old::OnEntry(_)));
+                self.later.extend(from[params].iter().map(|param| param.name).filter(|_| is_ensured));
+                let function = asserted::walk_expr(self, node);
+                self.later.truncate(outer);
+                return function;
+            }
+            from::Expr::Name { name }
+                if let (Old::Nested, Some(param)) = (&self.old, self.later.iter().rfind(|it| it.name == name.name)) =>
+            {
+                let title = format!("`{name}` has no value yet when the function is entered");
+                let diagnostic =
+                    Diagnostic::new(Code::Misplaced, name.span, title).related(param.span, "declared here");
+                self.context.report(diagnostic.hint("keep it outside, as in `old(items)[i]`"));
+                return self.add(name.span, Expr::Error);
+            }
             While { body, .. } | ForRange { body, .. } | ForEach { body, .. } => self.note_body(body, Owner::Loop),
             Block { statements } if let Some(owner) = self.owners.remove(&node) => {
                 return self.body(from.at(node), owner, &from[statements]);

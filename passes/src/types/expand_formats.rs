@@ -29,16 +29,28 @@ impl<'a> Translate<'a> for ExpandFormats<'a> {
         &mut self.trees
     }
 
-    fn on_format(&mut self, at: Typed, open: Instance, close: Instance, pieces: List<from::Piece>) -> ExprId {
+    fn on_format(
+        &mut self,
+        at: Typed,
+        open: Instance,
+        leading: List<from::ExprId>,
+        close: Instance,
+        pieces: List<from::Piece>,
+    ) -> ExprId {
         let mut steps = Vec::new();
-        let mut writes = Vec::new();
+        let (mut opening, mut writes) = (Vec::new(), Vec::new());
+        for &argument in &self.from()[leading] {
+            let value = self.expr(argument);
+            opening.push(self.snapshot(&mut steps, value));
+        }
         for piece in &self.from()[pieces] {
             let value = self.expr(piece.value);
             writes.push((piece, self.snapshot(&mut steps, value)));
         }
 
         let writer = self.writer(&mut steps, at, open);
-        steps.push(self.call_function(at, open, &[writer]));
+        opening.insert(0, writer);
+        steps.push(self.call_function(at, open, &opening));
         for (piece, value) in writes {
             let args: Vec<_> = [writer, value].into_iter().chain(piece.style.map(|style| self.expr(style))).collect();
             steps.push(self.call_function(at, piece.writer, &args));

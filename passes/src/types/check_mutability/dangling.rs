@@ -140,8 +140,8 @@ impl Dangling<'_> {
                     let locals = &tree.tables.locals;
                     let (owner, origin) = match storage {
                         Storage::Variable(local) => (format!("`{}`", locals[local].name), locals[local].span),
-                        Storage::Temporary(span) => ("a temporary".into(), span),
-                        Storage::Constant(_) | Storage::Text(_) => continue,
+                        Storage::Temporary(span) | Storage::Copy(span) => ("a temporary".into(), span),
+                        Storage::Constant(_) | Storage::Text(_) | Storage::Argument(_) => continue,
                     };
                     found.push(Reference { at: tree.at(node), path, owner, origin, is_carried: false });
                 }

@@ -1,4 +1,5 @@
-//! Proves that every assignment is to a place that may be written, and warns of a result that points into the frame.
+//! Proves that every assignment is to a place that may be written. It also warns of a result that points into the frame,
+//! and of a constant that is lent to a function which writes to it.
 //!
 //! ```text
 //! total = 1    =>    total <- 1
@@ -6,13 +7,17 @@
 //! ```
 
 mod dangling;
+mod lent;
 mod referents;
 #[cfg(test)]
 mod tests;
 
+pub use lent::Loans;
+
 use crate::Context;
 use referents::{Referents, Storage};
 use sx_ir::languages::mutable::{Expr, ExprId, Translate, Tree, Trees, from};
+use sx_ir::tree::List;
 use sx_ir::{Code, Diagnostic, LocalInfo, LocalKind, Program, Span, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
@@ -35,8 +40,15 @@ impl<'a> Translate<'a> for CheckMutability<'a> {
     fn on_assign(&mut self, at: Typed, target: from::ExprId, value: from::ExprId) -> ExprId {
         let objection = self.objection(target, self.trees.from.at(target).span, true);
         self.context.diagnostics.extend(objection);
+        lent::note_write(self.trees.from, &self.referents, self.context, target);
         let (target, value) = (self.expr(target), self.expr(value));
         self.add(at, Expr::Store { target, value })
+    }
+
+    fn on_call(&mut self, at: Typed, callee: from::ExprId, args: List<from::ExprId>) -> ExprId {
+        lent::note_call(self.trees.from, &self.referents, self.context, callee, args);
+        let (callee, args) = (self.expr(callee), self.exprs(args));
+        self.add(at, Expr::Call { callee, args })
     }
 }
 
@@ -145,7 +157,7 @@ impl Refusal<'_> {
                 origin,
                 "copy the constant into a variable with `:=`, and take the slice or pointer from that",
             ),
-            Storage::Variable(_) | Storage::Temporary(_) => return None,
+            Storage::Variable(_) | Storage::Temporary(_) | Storage::Copy(_) | Storage::Argument(_) => return None,
         };
         Some(Diagnostic::new(Code::NotAssignable, self.target, title).related(origin, "it points into this").hint(hint))
     }

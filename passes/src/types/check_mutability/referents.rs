@@ -9,8 +9,12 @@ pub enum Storage {
     /// The unnamed value of this expression.
     Temporary(Span),
     Constant(Span),
+    /// The temporary that stands in for the named constant in `LIMITS.widen()`.
+    Copy(Span),
     /// The bytes of a constant string.
     Text(Span),
+    /// Whatever the parameter at this position points into.
+    Argument(usize),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -51,6 +55,10 @@ impl<'a> Referents<'a> {
             Self { tree, locals: tree.tables.locals.keys().map(|_| Pointer::default()).collect(), may_leak: false };
         let mut declarations = Vec::new();
         referents.survey(tree.root, &program.types, &mut declarations);
+        for (position, &param) in tree.tables.params.iter().enumerate() {
+            let pointer = &mut referents.locals[param];
+            pointer.referent = (!pointer.may_change).then_some(Storage::Argument(position));
+        }
         for (local, value) in declarations {
             if !referents.locals[local].may_change {
                 referents.locals[local].referent = referents.of(value, program);
@@ -141,7 +149,7 @@ impl<'a> Referents<'a> {
         }
     }
 
-    fn holding(&self, place: ExprId, program: &Program) -> Option<Storage> {
+    pub fn holding(&self, place: ExprId, program: &Program) -> Option<Storage> {
         let place = outermost(self.tree, &program.types, place);
         let span = self.tree.at(place).span;
         match self.tree[place] {
@@ -154,8 +162,18 @@ impl<'a> Referents<'a> {
             Expr::Constant { value } if matches!(value.known(), Known::Data(_)) => Some(Storage::Constant(span)),
             Expr::Deref { pointer: view } | Expr::Index { base: view, .. } => self.of(view, program),
             Expr::Capture { .. } => None,
+            Expr::Block { value: Some(original), .. } if self.names_constant(original, program) => {
+                Some(Storage::Copy(span))
+            }
             _ => Some(Storage::Temporary(span)),
         }
+    }
+
+    fn names_constant(&self, node: ExprId, program: &Program) -> bool {
+        let is_constant = matches!(self.tree[node], Expr::Constant { .. })
+            || matches!(self.holding(node, program), Some(Storage::Constant(_)));
+        let is_name = |word| sx_grammar::is_name_like(word) && sx_grammar::first_word(word) == word;
+        is_constant && program.sources.text(self.tree.at(node).span).split('.').all(is_name)
     }
 }
 

@@ -210,6 +210,10 @@ impl Infer<'_, '_> {
         let ty = self.types().pointee(self.ty(base)).unwrap_or(self.ty(base));
         let advice = match self.types().kind(ty) {
             TypeKind::Error => return base,
+            TypeKind::Optional(_) if matches!(self.form(base), Expr::Field { .. } | Expr::Global { .. }) => Some(
+                "an optional may be null, and a test narrows only a local or a parameter: use `?.`, `!`, or `if value := …`"
+                    .into(),
+            ),
             TypeKind::Optional(_) => Some("an optional may be null: use `?.`, `!`, or `if value := …`".into()),
             TypeKind::Enum if self.compiler.position_of(ty, name.name).is_some() => {
                 Some(format!("the variant `{name}` has no payload"))
@@ -246,7 +250,9 @@ impl Infer<'_, '_> {
             Some(usual) => diagnostic.fix(format!("did you mean `{usual}`?"), name.span, usual),
             None => suggest::respell(diagnostic, name, known.iter().copied()),
         };
-        let is_bare = diagnostic.fixes.is_empty() && diagnostic.hints.is_empty() && !known.is_empty();
+        // The methods that the library gives to numbers are seldom what was meant.
+        let is_worth_listing = !known.is_empty() && !self.types().is_number(ty);
+        let is_bare = diagnostic.fixes.is_empty() && diagnostic.hints.is_empty() && is_worth_listing;
         self.fail(if is_bare {
             diagnostic.hint(format!("it has {}", crate::wording::listed(&known)))
         } else {
@@ -262,6 +268,10 @@ impl Infer<'_, '_> {
             TypeKind::Pointer(pointee) if ty != Type::RAW_POINTER => {
                 return self.add(at, pointee, Expr::Deref { pointer });
             }
+            // Generic code holds a `void` like any other value.
+            TypeKind::Pointer(_) if self.is_generic_over(Type::VOID) => {
+                return self.add(at, Type::VOID, Expr::Deref { pointer });
+            }
             TypeKind::Pointer(_) => "convert it to a pointer to the type that it points to, with `xx`",
             TypeKind::ManyPointer(_) => "index it instead: `[0]` is its first element",
             TypeKind::Optional(_) => "it may be null: unwrap it first, as in `pointer!.*`",
@@ -269,6 +279,12 @@ impl Infer<'_, '_> {
         };
         let title = format!("a value of type `{}` cannot be dereferenced", self.type_name(ty));
         self.fail(Diagnostic::new(Code::BadOperands, at, title).hint(hint))
+    }
+
+    fn is_generic_over(&self, ty: Type) -> bool {
+        let instances = self.compiler.enclosing(self.env.scope).filter(|scope| scope.origin.is_some());
+        let mut bindings = instances.flat_map(|scope| &scope.bindings);
+        bindings.any(|(_, entity)| matches!(entity, Entity::Const(value, _) if value.as_type() == Some(ty)))
     }
 
     pub(super) fn explicit_address(&mut self, at: Span, place: SourceId, want: Want) -> ExprId {

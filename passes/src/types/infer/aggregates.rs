@@ -74,7 +74,14 @@ impl Infer<'_, '_> {
                     Type::VOID => format!("`.{name}` has no payload"),
                     _ => format!("`.{name}` takes one payload, of type `{}`", self.type_name(payload)),
                 };
-                return self.fail(Diagnostic::new(Code::BadArguments, at, title).related(declared, "declared here"));
+                let diagnostic = Diagnostic::new(Code::BadArguments, at, title).related(declared, "declared here");
+                return self.fail(match self.types().kind(payload) {
+                    TypeKind::Struct => diagnostic.hint(format!("its fields go in a literal: `.{name}(.{{ … }})`")),
+                    TypeKind::Tuple { .. } => {
+                        diagnostic.hint(format!("a tuple has its own parentheses: `.{name}((…))`"))
+                    }
+                    _ => diagnostic,
+                });
             }
         };
         if !is_tagged {
@@ -159,6 +166,10 @@ impl Infer<'_, '_> {
         fields: List<Element>,
         want: Want,
     ) -> ExprId {
+        if let Some(Form::Variant { name }) = ty.map(|ty| self.source(ty)) {
+            let diagnostic = Diagnostic::new(Code::NotAType, name.span, format!("`.{name}` is not a type"));
+            return self.fail(diagnostic.hint(format!("a variant's payload goes in parentheses: `.{name}(.{{ … }})`")));
+        }
         let ty = ty.map(|ty| self.type_expr(ty)).or_else(|| self.built_type(want)).unwrap_or_else(|| {
             self.type_needed(at, "this literal", "Point.{ … }");
             Type::ERROR

@@ -193,7 +193,7 @@ impl Infer<'_, '_> {
                 (ParamKind::Plain, Some(argument), Some(_))
                     if args.written_order.is_empty() && self.is_stray_place(param, argument) =>
                 {
-                    nodes.push(self.refuse_stray_place(param, argument))
+                    nodes.push(self.refuse_stray_place(&header.params[..position], param, argument))
                 }
                 (ParamKind::Plain | ParamKind::NoEscape, Some(argument), _) => {
                     nodes.push(self.pass_to(param, argument, position == 0 && args.has_receiver))
@@ -249,13 +249,14 @@ impl Infer<'_, '_> {
                 if matches!(self.source(source), Form::Local { binder } if places.contains(&binder.0.span)))
     }
 
-    fn refuse_stray_place(&mut self, param: &Parameter, argument: Argument) -> ExprId {
-        let diagnostic =
+    fn refuse_stray_place(&mut self, earlier: &[Parameter], param: &Parameter, argument: Argument) -> ExprId {
+        let mut diagnostic =
             Diagnostic::new(Code::BadArguments, self.argument_span(argument), "this is one argument too many")
-                .label(format!("it would be taken for `{}`, the place of the call", param.name))
-                .hint("to put values into a message, use `format(\"… {}\", value)`")
-                .hint(format!("to give another place on purpose, write `{} = …`", param.name));
-        self.fail(diagnostic)
+                .label(format!("it would be taken for `{}`, the place of the call", param.name));
+        if earlier.last().is_some_and(|last| last.ty == Type::STRING) {
+            diagnostic = diagnostic.hint("to put values into a message, use `format(\"… {}\", value)`");
+        }
+        self.fail(diagnostic.hint(format!("to give another place on purpose, write `{} = …`", param.name)))
     }
 
     fn pass_to(&mut self, param: &Parameter, argument: Argument, is_receiver: bool) -> ExprId {

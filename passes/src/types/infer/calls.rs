@@ -77,7 +77,8 @@ impl Infer<'_, '_> {
         if !self.fits_header(at, function.name.as_str(), function.span, &header, &mut args) {
             return self.abandon(at, &args);
         }
-        if let Some(format) = source.as_ref().and_then(|source| self.format_call(at, &source.code, &mut args)) {
+        if let Some(format) = source.as_ref().and_then(|source| self.format_call(at, &source.code, &header, &mut args))
+        {
             return format;
         }
         let nodes = self.bind_arguments(at, &header, source.as_ref().map(|source| &source.code.env), &args);

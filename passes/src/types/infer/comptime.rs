@@ -164,7 +164,10 @@ impl Infer<'_, '_> {
     fn not_constant<T>(&mut self, what: &str, (at, variable): RuntimeRead) -> Option<T> {
         let Variable { name, ty, .. } = self.compiler.items.variables[variable];
         let mut diagnostic = Diagnostic::new(Code::NotConstant, at, format!("{what} must be known while compiling"));
-        if ty == Type::TYPE {
+        if self.draft.type_arms.iter().any(|(subject, _)| *subject == Some(variable)) {
+            let hint = format!("pass `cast({name}) value` to a generic function, in which its type is known");
+            diagnostic = diagnostic.hint(hint);
+        } else if ty == Type::TYPE {
             diagnostic = diagnostic.hint(format!("declare it as `{name} :: …`, or as the parameter `${name}: Type`"));
         }
         self.report(
@@ -263,7 +266,10 @@ impl Infer<'_, '_> {
             let title = format!("`#insert`s are nested more than {DEEPEST_INSERT} deep");
             return self.report(Diagnostic::new(Code::Limit, at, title).hint("inserted text may be inserting itself"));
         }
-        let Some(text) = self.inserted_text(code) else { return self.leave_gap(at) };
+        let Some(text) = self.inserted_text(code) else {
+            self.follows_lost_insert = true;
+            return self.leave_gap(at);
+        };
         let (scope, module) = (self.env.scope, self.compiler.items.scopes[self.env.scope].module);
         let (sources, reported) = (&self.compiler.context.program.sources, self.compiler.context.diagnostics.len());
         let name = match sources.locate(at).map(|location| location.file) {

@@ -11,19 +11,42 @@ use sx_ir::{
 impl Infer<'_, '_> {
     /// The protocol and the target of an impl.
     pub(crate) fn impl_heading(&mut self, source: SourceId) -> Option<(Type, Type)> {
-        let Form::Impl { protocol: named, target, .. } = self.source(source) else { return None };
-        let (protocol, target) = (self.type_expr(named), self.type_expr(target));
+        let Form::Impl { protocol: named, target: written, .. } = self.source(source) else { return None };
+        let (protocol, target) = (self.type_expr(named), self.type_expr(written));
         if !matches!(self.types().kind(protocol), TypeKind::Protocol | TypeKind::Error) {
             self.bad_type(self.source_span(named), format!("`{}` is not a protocol", self.type_name(protocol)));
         }
         let is_protocol = self.types().kind(protocol) == TypeKind::Protocol;
         self.compiler.items.incomplete.extend((!is_protocol).then_some(target));
+        if target == Type::ERROR {
+            let head = if let Form::Call { callee, .. } = self.source(written) { callee } else { written };
+            match self.source(head) {
+                Form::Global { def, .. } => _ = self.compiler.items.impls.lost_generics.insert(def),
+                _ => _ = self.compiler.items.impls.lost_protocols.insert(protocol),
+            }
+        }
         (is_protocol && target != Type::ERROR).then_some((protocol, target))
     }
 
     /// Whether what the type lacks may be in a `#using` or an impl whose error has been reported.
     pub(super) fn is_incomplete(&self, ty: Type) -> bool {
-        self.compiler.items.incomplete.contains(&self.types().pointee(ty).unwrap_or(ty))
+        let (items, ty) = (&self.compiler.items, self.types().pointee(ty).unwrap_or(ty));
+        items.incomplete.contains(&ty)
+            || items.made_by.get(&ty).is_some_and(|(generic, _)| items.impls.lost_generics.contains(generic))
+    }
+
+    /// Whether an impl whose error has been reported may have been meant to give `ty` this protocol.
+    pub(super) fn may_implement(&self, ty: Type, protocol: Type) -> bool {
+        self.is_incomplete(ty) || self.compiler.items.impls.lost_protocols.contains(&protocol)
+    }
+
+    /// Whether the method is one that an impl for `ty` should have, which is then reported there.
+    pub(super) fn is_owed(&mut self, ty: Type, method: Ident) -> bool {
+        let ty = self.types().pointee(ty).unwrap_or(ty);
+        self.compiler.conformances(ty, None, method.span, self.env.scope).into_iter().any(|id| {
+            let protocol = self.compiler.items.impls.conformances[id].protocol;
+            self.compiler.position_of(protocol, method.name).is_some() && !self.is_sound(id)
+        })
     }
 
     /// If a generic impl applies to `target`: its protocol, and what its `$T`s stand for.
@@ -171,6 +194,9 @@ impl Infer<'_, '_> {
             self.compiler.items.impls.never_failing.extend(never_fails.then_some(method));
             return Ok(());
         }
+        if let Some(diagnostic) = wanted.params.get(1).and_then(written_receiver) {
+            return Err(Some(Box::new(diagnostic)));
+        }
         let function = self.compiler.context.program.functions[method];
         let diagnostic = Diagnostic::new(
             Code::BadImpl,
@@ -288,4 +314,12 @@ impl Infer<'_, '_> {
         });
         Some(Some(adapter))
     }
+}
+
+/// The likely cause of a mismatch, if this is the first parameter that a protocol's method lists.
+pub(super) fn written_receiver(first: &Parameter) -> Option<Diagnostic> {
+    (first.name.name.as_str() == "self").then(|| {
+        Diagnostic::new(Code::BadImpl, first.name.span, "a protocol's method does not list its receiver")
+            .hint("remove this parameter; only the method in an `impl` starts with `self`")
+    })
 }

@@ -116,7 +116,7 @@ impl Infer<'_, '_> {
     }
 
     fn no_function(&mut self, receiver: ExprId, name: Ident) -> ExprId {
-        if self.is_incomplete(self.ty(receiver)) {
+        if self.is_incomplete(self.ty(receiver)) || self.is_owed(self.ty(receiver), name) {
             return self.poison(name.span);
         }
         let title = format!("there is no method or function `{name}` for `{}`", self.type_name(self.ty(receiver)));

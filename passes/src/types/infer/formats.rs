@@ -3,22 +3,31 @@
 use super::arguments::{Argument, Arguments};
 use super::placeholders::{Placeholder, Segment, Specifier, Subject, malformed_specifier, segments};
 use super::{Infer, Reason, Want};
-use crate::queries::{Entity, Fragment};
+use crate::queries::{Entity, Fragment, Header, Parameter};
 use sx_ir::languages::dotted::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId, Piece};
 use sx_ir::{Bytes, Code, Const, Diagnostic, Ident, Instance, Known, Name, Role, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// `None` unless `function` is marked `#format` and the format is a constant. Its body then does the work.
-    pub(super) fn format_call(&mut self, at: Span, function: &Fragment, args: &mut Arguments) -> Option<ExprId> {
+    pub(super) fn format_call(
+        &mut self,
+        at: Span,
+        function: &Fragment,
+        header: &Header,
+        args: &mut Arguments,
+    ) -> Option<ExprId> {
         let Form::Function { format: hooks, .. } = function.form() else { return None };
-        let (&[open, close], Some(first)) = (&function.env.tree[hooks], args.items.first_mut()) else { return None };
+        let &[open, close] = &function.env.tree[hooks] else { return None };
+        // What comes before the format is for `open`.
+        let position = header.params.iter().position(|param| self.types().is_string(param.ty)).unwrap_or(0);
+        let first = args.items.get_mut(position)?;
         let format = self.argument_value(*first, Want::Hint(Type::STRING));
         *first = Argument::Node(format);
         let text = self.known(format).and_then(Const::as_string).filter(|_| args.spread.is_none())?;
         let segments = segments(text.as_slice());
         let takes_argument = |segment: &&Segment| matches!(segment, Segment::Value(Placeholder { path: "", .. }));
-        let (wanted, given) = (segments.iter().filter(takes_argument).count(), args.items.len() - 1);
+        let (wanted, given) = (segments.iter().filter(takes_argument).count(), args.items.len() - position - 1);
         if let Some(written) = malformed_specifier(&segments).filter(|_| wanted < given) {
             let title = format!("`{written}` is not a format specifier");
             let place = self.within_format(self.span(format), written).unwrap_or(self.span(format));
@@ -32,7 +41,7 @@ impl Infer<'_, '_> {
                 if given == 1 { "argument is" } else { "arguments are" }
             );
             let diagnostic = Diagnostic::new(Code::BadFormat, self.span(format), title);
-            self.report(match args.items.get(wanted + 1) {
+            self.report(match args.items.get(position + wanted + 1) {
                 Some(_) if text.as_slice().windows(2).any(|pair| pair[0] == b'%' && b"dsfuxcl".contains(&pair[1])) => {
                     diagnostic.hint("`%` means nothing in a format; `{}` stands for an argument of any type")
                 }
@@ -41,7 +50,11 @@ impl Infer<'_, '_> {
             });
             return Some(self.abandon(at, args));
         }
-        let mut rest = args.items[1..].iter();
+        let pass = |(index, (&argument, param)): (usize, (_, &Parameter))| {
+            self.pass(argument, param.ty, param.name.span, index == 0 && args.has_receiver)
+        };
+        let leading: Vec<_> = args.items[..position].iter().zip(&header.params).enumerate().map(pass).collect();
+        let mut rest = args.items[position + 1..].iter();
         let format = self.span(format);
         self.warn_of_foreign_placeholders(format, text.as_slice());
         let mut unread = format;
@@ -67,14 +80,20 @@ impl Infer<'_, '_> {
             self.piece(value, placeholder.specifier.map(|specifier| (place, placeholder.written, specifier)))
         };
         let pieces: Vec<_> = segments.into_iter().map(piece).collect();
-        let [open, close] = [open, close].map(|hook| self.hook(&function.env.at(hook)));
+        let hooks = [(open, &header.params[..position]), (close, &[])];
+        let [open, close] = hooks.map(|(hook, further)| self.hook(&function.env.at(hook), further));
         let (Some((open, _)), Some((close, result)), Some(pieces)) =
             (open, close, pieces.into_iter().collect::<Option<Vec<_>>>())
         else {
             return Some(self.poison(at));
         };
-        let pieces = self.draft.tree.list(&pieces);
-        Some(self.add(at, result, Expr::Format { open, close, pieces }))
+        let form = Expr::Format {
+            open,
+            leading: self.draft.tree.list(&leading),
+            close,
+            pieces: self.draft.tree.list(&pieces),
+        };
+        Some(self.add_over(&leading, at, result, form))
     }
 
     /// Whether the expression needs a type because of an `xx`, which as an argument of a format converts to `s64`.
@@ -86,8 +105,8 @@ impl Infer<'_, '_> {
             )
     }
 
-    /// The `open` or `close` of a `#format`, and its result.
-    fn hook(&mut self, hook: &Fragment) -> Option<(Instance, Type)> {
+    /// The `open` or `close` of a `#format`, and its result. It takes a pointer to the writer, and then `further`.
+    fn hook(&mut self, hook: &Fragment, further: &[Parameter]) -> Option<(Instance, Type)> {
         let node = self.in_env(hook.env.clone(), |this| this.expr(hook.node, Want::Any));
         let Some(&Known::Function(instance)) = self.known(node).map(Const::known) else {
             return (!self.is_poison(node))
@@ -96,7 +115,14 @@ impl Infer<'_, '_> {
         };
         let header = self.compiler.header(instance)?;
         let writer = header.params.first().and_then(|param| self.types().pointee(param.ty));
-        self.compiler.complete(writer?);
+        let takes_further = header.params.iter().skip(1).map(|param| param.ty).eq(further.iter().map(|param| param.ty));
+        let Some(writer) = writer.filter(|_| takes_further) else {
+            let title =
+                "the functions of a `#format` take a pointer to the writer; `open` also takes what precedes the format";
+            self.misplaced(hook.span(), title);
+            return None;
+        };
+        self.compiler.complete(writer);
         self.compiler.mention(instance);
         Some((instance, header.result))
     }

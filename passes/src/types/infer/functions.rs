@@ -171,6 +171,9 @@ impl Infer<'_, '_> {
         let Form::Function { body: Some(body), .. } = source.code.form() else { return None };
         self.begin(DraftKind::Function);
         self.draft.has_errors = header.ty == Type::ERROR;
+        if self.draft.has_errors {
+            self.recall_unknown_names(source.code.span());
+        }
         self.expect_result(header.result, header.result_span, true);
         if !source.code.is_generic() {
             header.params.iter().for_each(|param| self.check_literal_default(param));

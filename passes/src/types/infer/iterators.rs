@@ -27,7 +27,11 @@ impl Infer<'_, '_> {
             return None;
         }
         // A variable is advanced where it is, as by a call of `next`. Any other value is advanced in a copy.
-        let walked = if self.is_place(walked) { walked } else { self.block_of(at, self.ty(walked), &[], Some(walked)) };
+        if !self.is_place(walked) {
+            let copy = self.temporary(at, self.ty(walked));
+            setup.push(self.let_local(at, copy, walked));
+            walked = self.read(at, copy);
+        }
         let pointer = self.address_of(at, walked);
         let pointer = self.share(pointer, setup);
         let call = self.call_member(at, pointer, name, List::EMPTY, List::EMPTY, Want::Any);

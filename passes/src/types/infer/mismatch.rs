@@ -2,6 +2,7 @@
 
 use super::convert::{Strength, is_pointer};
 use super::{Infer, Reason};
+use crate::types::check_matches::missing_cases;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::{Code, Diagnostic, Known, Span, Type, TypeKind};
 
@@ -15,7 +16,7 @@ impl Infer<'_, '_> {
         if self.ty(node) == Type::COMPTIME {
             return self.not_a_value(node, reason);
         }
-        if self.types().kind(expected) == TypeKind::Protocol && self.is_incomplete(self.ty(node)) {
+        if self.types().kind(expected) == TypeKind::Protocol && self.may_implement(self.ty(node), expected) {
             return self.poison(self.span(node));
         }
         let diagnostic = self.describe_mismatch(node, expected, reason);
@@ -67,7 +68,10 @@ impl Infer<'_, '_> {
                     self.ending(node),
                     format!("the function can end here without giving its `{wanted}`"),
                 )
-                .hint("end every path with a value or a `return`"),
+                .hint(match self.cases_left_out(node).filter(|missing| !missing.is_empty()) {
+                    Some(missing) => format!("the match has no arm for {}", crate::wording::listed(&missing)),
+                    None => "end every path with a value or a `return`".into(),
+                }),
                 Reason::Handler(_) => {
                     Diagnostic::new(Code::BadHandler, at, format!("this handler must give a `{wanted}`, or leave"))
                         .hint("end it with a value, or with `return`, `raise`, `break` or `continue`")
@@ -83,6 +87,9 @@ impl Infer<'_, '_> {
         }
         let diagnostic = Diagnostic::new(Code::TypeMismatch, at, self.expected_and_found(expected, reason, node));
         let diagnostic = match [found, expected].map(|ty| types.declaration(ty).map(|declaration| declaration.span)) {
+            [Some(first), Some(second)] if first == second && wanted == had => {
+                diagnostic.related(first, "each instance of the generic around this declares a type of its own")
+            }
             [Some(first), Some(second)] if wanted == had && matches!(wanted.as_str(), "struct" | "enum" | "union") => {
                 diagnostic
                     .related(first, "one type")
@@ -115,6 +122,14 @@ impl Infer<'_, '_> {
             }
             (_, TypeKind::Pointer(pointee)) if pointee == found && self.is_place(node) => {
                 diagnostic.fix("take its address", before, "@")
+            }
+            (_, TypeKind::Optional(inner)) if types.pointee(inner) == Some(found) && self.is_place(node) => {
+                diagnostic.fix("take its address", before, "@")
+            }
+            (TypeKind::ManyPointer(had), TypeKind::Slice(wanted)) if had == wanted => {
+                let text = self.text(at);
+                let len = text.strip_suffix(".items").map_or("count".into(), |list| format!("{list}.len"));
+                diagnostic.hint(format!("a many-pointer has no length; give it one, as in `{text}[..{len}]`"))
             }
             _ if (result_fails(found), result_fails(expected)) == (Some(true), Some(false)) => diagnostic
                 .label("this can fail")
@@ -161,6 +176,20 @@ impl Infer<'_, '_> {
                 .label(format!("`{name}` holds {least} to {greatest}"))
                 .hint("use a wider type, or wrap it with `xx`"),
             None => diagnostic.hint("use `f64`"),
+        }
+    }
+
+    /// What the match that the node ends in has no arm for.
+    fn cases_left_out(&self, node: ExprId) -> Option<Vec<String>> {
+        let tree = &self.draft.tree;
+        match self.form(node) {
+            Expr::Block { statements, value: None } => self.cases_left_out(*tree[statements].last()?),
+            Expr::Match { subject, arms, otherwise: None, .. } => {
+                let patterns: Vec<_> =
+                    tree[arms].iter().flat_map(|arm| &tree[arm.cases]).map(|case| case.pattern).collect();
+                missing_cases(self.types(), self.ty(subject), &patterns)
+            }
+            _ => None,
         }
     }
 

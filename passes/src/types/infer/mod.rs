@@ -95,6 +95,8 @@ pub(crate) struct Infer<'c, 'h> {
     expansion: Option<packs::Expansion>,
     /// The unknown names that need no further message.
     unknown_names: rustc_hash::FxHashSet<sx_ir::Name>,
+    /// Whether an `#insert` in a block around this code gave no text, which might have declared any name.
+    follows_lost_insert: bool,
     insert_depth: usize,
     /// How many copies the `inline for`s around this code make of it.
     copies: i128,
@@ -143,6 +145,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             literal_reads: 0,
             expansion: None,
             unknown_names: Default::default(),
+            follows_lost_insert: false,
             insert_depth: 0,
             copies: 1,
             is_past_limit: false,

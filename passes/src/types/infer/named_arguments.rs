@@ -2,6 +2,7 @@
 
 use super::Infer;
 use super::arguments::{Argument, Arguments};
+use super::spelling::parameter_synonyms;
 use crate::queries::{Fragment, Header};
 use crate::suggest;
 use sx_ir::languages::typed::ExprId;
@@ -82,7 +83,12 @@ impl Infer<'_, '_> {
     ) -> Result<usize, Box<Diagnostic>> {
         let complaint = |title: String| Diagnostic::new(Code::BadArguments, name.span, title);
         let known = params.iter().map(|param| param.name.name).filter(|&known| known != Name::EMPTY);
-        Err(Box::new(match params.iter().position(|param| param.name.name == name.name) {
+        let is_synonym = |param: &Nameable| {
+            parameter_synonyms(param.name.name.as_str()).contains(&name.name.as_str())
+                && !self.compiler.context.program.sources.is_users(param.name.span)
+        };
+        let exact = params.iter().position(|param| param.name.name == name.name);
+        Err(Box::new(match exact.or_else(|| params.iter().position(is_synonym)) {
             Some(position) if params[position].is_variadic => {
                 complaint(format!("`{name}` is variadic, so its arguments cannot be named"))
             }

@@ -306,6 +306,8 @@ impl Infer<'_, '_> {
                     .hint("convert one side with `xx` or `cast`")
             } else if either(&|ty| types.payload(ty).is_some()) && a != b && !either(&|ty| ty == Type::NULL) {
                 diagnostic.hint("an optional may be null: give a fallback with `??`, or insist with `!`")
+            } else if either(&|ty| ty == Type::U8) && either(&|ty| types.is_string(ty)) {
+                diagnostic.hint("a single byte has single quotes: `'a'`")
             } else if op == "+" && types.is_string(a) && types.is_string(b) {
                 diagnostic.hint("join strings with `concat(a, b)` or `format`")
             } else if either(&|ty| types.kind(ty) == TypeKind::ErrorSet)

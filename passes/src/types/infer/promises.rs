@@ -2,7 +2,7 @@
 
 use super::Infer;
 use super::arguments::Arguments;
-use crate::queries::{Entity, ProtocolMember};
+use crate::queries::{Entity, Header, ProtocolMember};
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::{Const, Ident, Known, Span, Type, TypeKind};
 
@@ -20,6 +20,7 @@ impl Infer<'_, '_> {
     }
 
     /// Arguments that do not suit the method, read with the names and defaults that its protocol gives them.
+    /// Generic code knows only the protocol, so its names win there if the method has them in other places.
     pub(super) fn as_protocol_declares(
         &mut self,
         at: Span,
@@ -28,7 +29,15 @@ impl Infer<'_, '_> {
         mut args: Arguments,
     ) -> Arguments {
         let Some(&Known::Function(method)) = self.known(callee).map(Const::known) else { return args };
-        let Some(own) = self.compiler.header(method).filter(|own| !own.suits(&args)) else { return args };
+        let is_named_in_generic = !args.named.is_empty() && self.compiler.items.scopes[self.env.scope].origin.is_some();
+        let Some(own) = self.compiler.header(method).filter(|own| is_named_in_generic || !own.suits(&args)) else {
+            return args;
+        };
+        let position = |header: &Header, name: Ident| header.params.iter().position(|it| it.name.name == name.name);
+        let is_better = |header: &Header, args: &Arguments| {
+            let is_moved = args.named.iter().any(|&(name, _)| position(header, name) != position(&own, name));
+            header.suits(args) && (is_moved || !own.suits(args))
+        };
         let Some(receiver) = own.params.first().map(|first| first.ty) else { return args };
         let ty = self.types().pointee(receiver).unwrap_or(receiver);
         for id in self.compiler.conformances(ty, None, at, self.env.scope) {
@@ -38,7 +47,7 @@ impl Infer<'_, '_> {
                 && let Some(source) = self.compiler.method_for(id, position)
                 && let (env, declared) =
                     (source.code.env.clone(), self.compiler.source_instance(name.name, name.span, source))
-                && let Some(header) = self.compiler.header(declared).filter(|header| header.suits(&args))
+                && let Some(header) = self.compiler.header(declared).filter(|header| is_better(header, &args))
                 && self.fits_header(at, name.name.as_str(), Span::NONE, &header, &mut args)
             {
                 let mut bound = self.bind_arguments(at, &header, Some(&env), &args);

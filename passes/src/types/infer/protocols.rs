@@ -1,6 +1,7 @@
 //! Uses of protocols: constraints, erasure, dynamic calls, and conversions through `Into`.
 
 use super::arguments::{Argument, Arguments};
+use super::conformance::written_receiver;
 use super::{Infer, Reason, SourceId, Want};
 use crate::queries::{ConformanceId, Entity, ProtocolMember};
 use sx_ir::languages::dotted::Expr as Form;
@@ -184,6 +185,11 @@ impl Infer<'_, '_> {
             let diagnostic = Diagnostic::new(Code::OutsideProtocol, at, title).related(function.span, "declared here");
             return self
                 .fail(diagnostic.hint("call it on the concrete type, for instance in a generic with `$T/Protocol`"));
+        }
+        let receiver_slip = header.params.first().and_then(written_receiver).filter(|_| !header.suits(&args));
+        if let Some(diagnostic) = receiver_slip {
+            self.report(diagnostic);
+            return self.abandon(at, &args);
         }
         if !self.fits_header(at, function.name.as_str(), function.span, &header, &mut args) {
             return self.abandon(at, &args);

@@ -18,6 +18,9 @@ impl Infer<'_, '_> {
             _ => node,
         };
         let (at, text) = (self.span(node), self.text(self.span(node)));
+        if self.text_before(at).ends_with("..") && self.text_before(at).trim_end_matches('.').ends_with(['(', ' ']) {
+            return diagnostic.hint("a spread converts nothing: give the value that type before it is spread");
+        }
         let operand = if is_one_operand(text) { text.into() } else { format!("({text})") };
         let converted = match (self.form(node), reason) {
             (Expr::Try { is_traced: false, .. }, _) => format!("xx try {operand}"),

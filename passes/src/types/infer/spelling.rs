@@ -32,6 +32,18 @@ pub fn member_spelling(name: &str) -> Option<&'static str> {
     })
 }
 
+/// The other names that a named argument may use for a parameter that the library calls `name`.
+pub fn parameter_synonyms(name: &str) -> &'static [&'static str] {
+    match name {
+        "allocator" => &["alloc"],
+        "callback" => &["cb"],
+        "condition" => &["cond"],
+        "message" => &["msg"],
+        "value" => &["val"],
+        _ => &[],
+    }
+}
+
 /// What sx calls a thing that other languages call `name`.
 fn sx_spelling(name: &str) -> Option<&'static str> {
     Some(match name {

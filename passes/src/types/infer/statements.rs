@@ -26,7 +26,9 @@ impl Infer<'_, '_> {
         let mut sequence = Sequence::default();
         let has_locals = sources.len() > 1;
         self.draft.block_depth += usize::from(has_locals);
+        let follows_lost_insert = self.follows_lost_insert;
         self.scoped(|this| this.extend(&mut sequence, sources, want));
+        self.follows_lost_insert = follows_lost_insert;
         self.draft.block_depth -= usize::from(has_locals);
         // The block's cleanups run here.
         for &source in sources {

@@ -70,6 +70,9 @@ impl Infer<'_, '_> {
         let diagnostic = Diagnostic::new(Code::NotAType, at, format!("`{text}` is not a type"));
         self.fail(match known {
             _ if self.is_poison(node) => return node,
+            Some(Known::Template(_)) if self.text_before(at).ends_with(" for") => {
+                diagnostic.hint(format!("it is generic: name its parameters, as in `{text}($T)`"))
+            }
             Some(Known::Template(_)) => {
                 diagnostic.hint(format!("it is generic: give it its arguments, as in `{text}(s64)`"))
             }
@@ -79,6 +82,9 @@ impl Infer<'_, '_> {
             Some(Known::Module(_) | Known::Library(..)) => diagnostic,
             _ if self.types().pointee(self.ty(node)).is_some() && self.text(starred).starts_with('*') => {
                 diagnostic.fix("a pointer is read with `.*`", starred, format!("{text}.*"))
+            }
+            _ if self.text(starred).starts_with('*') && self.text_before(starred).ends_with(['=', '(', ',']) => {
+                diagnostic.fix("an address is taken with `@`", starred, format!("@{text}"))
             }
             _ => diagnostic.label(format!("this is a value of type `{}`", self.type_name(self.ty(node)))),
         })

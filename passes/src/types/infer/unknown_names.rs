@@ -16,7 +16,8 @@ const MOST_GUESSES: usize = 200;
 impl Infer<'_, '_> {
     pub(super) fn unknown_name(&mut self, name: Ident, want: Want) -> ExprId {
         let module = self.compiler.items.scopes[self.env.scope].module;
-        if self.compiler.modules.may_lack_names(module) || self.unknown_names.contains(&name.name) {
+        let may_be_lost = self.follows_lost_insert || self.compiler.modules.may_lack_names(module);
+        if may_be_lost || self.unknown_names.contains(&name.name) {
             return self.poison(name.span);
         }
         let diagnostic = Diagnostic::new(Code::UnknownName, name.span, format!("there is no `{name}` in scope"));
@@ -57,6 +58,15 @@ impl Infer<'_, '_> {
         let meant = diagnostic.fixes.first().filter(|fix| fix.span == name.span).map(|fix| Name::new(&fix.replacement));
         let faulty = self.fail(diagnostic);
         meant.and_then(|meant| self.optional_variable(Ident { name: meant, ..name })).unwrap_or(faulty)
+    }
+
+    /// What is unknown in a function's signature needs no second message in its body.
+    pub(super) fn recall_unknown_names(&mut self, function: Span) {
+        let recent = self.compiler.context.diagnostics.iter().rev().take(MOST_GUESSES);
+        let unknown = recent.filter(|found| found.code == Code::UnknownName && function.contains(found.primary.span));
+        let without_guess = unknown.filter(|found| found.fixes.iter().all(|fix| fix.span != found.primary.span));
+        let names: Vec<_> = without_guess.map(|found| Name::new(self.text(found.primary.span))).collect();
+        self.unknown_names.extend(names);
     }
 
     /// Stands in for its misspelt name, so that the test which was meant still narrows it.
@@ -119,7 +129,12 @@ impl Infer<'_, '_> {
         let namespaces = modules.table[module].names.values().filter(|declared| declared.namespace.is_some_and(offers));
         if let Some(namespace) = namespaces.min_by_key(|declared| declared.name.span) {
             let qualified = format!("{}.{name}", namespace.name);
-            return Some(diagnostic.clone().fix(format!("did you mean `{qualified}`?"), name.span, qualified));
+            return Some(match self.text_before(name.span).ends_with('.') {
+                true => {
+                    diagnostic.clone().hint(format!("a dot call does not look in namespaces; write `{qualified}(…)`"))
+                }
+                false => diagnostic.clone().fix(format!("did you mean `{qualified}`?"), name.span, qualified),
+            });
         }
         let mut paths: Vec<_> =
             self.compiler.host.library_paths().into_iter().filter(|path| path.starts_with(LIBRARY_PREFIX)).collect();
