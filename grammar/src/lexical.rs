@@ -1,5 +1,7 @@
 //! The little that must be known about tokens outside the grammar: before it runs, and where it met a fault.
 
+use crate::operators::leading_operator;
+
 /// A stretch of text in which brackets and quotes mean nothing.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Opaque {
@@ -85,16 +87,15 @@ pub fn back_over_space(text: &str, to: usize) -> usize {
     to - text.as_bytes()[..to].iter().rev().take_while(|&&byte| is_space(byte.into())).count()
 }
 
-/// The token at `start`, for a message to quote. It is empty at the end of the text.
+/// The token at `start`. It is empty at the end of the text.
 pub fn token_at(text: &str, start: usize) -> &str {
-    const PAIRS: &[&str] = &["::", ":=", "->", "=>", "==", "!=", "<=", ">=", "..", "+=", "-=", "*=", "/=", "|>", "??"];
     let rest = &text[start..];
     let Some(first) = rest.chars().next() else { return rest };
     let length = match opaque_at(text, start) {
         Some((_, Some(end))) => end - start,
         _ if is_letter(first) || first == '#' => 1 + first_word(&rest[1..]).len(),
-        _ if PAIRS.iter().any(|pair| rest.starts_with(pair)) => 2,
-        _ => first.len_utf8(),
+        _ if is_space(first) => 1,
+        _ => leading_operator(rest).map_or(first.len_utf8(), str::len),
     };
     &rest[..length]
 }

@@ -6,22 +6,24 @@
 //! | `scan` | blanks comments, checks strings, braces and nesting, and cuts the text at top-level declarations |
 //! | `braces` | finds where a brace is missing, and puts it back for the grammar |
 //! | `nodes` | runs `sx.pest` on the pieces, on several threads if there are many |
-//! | `build` | turns the nodes into a `parsed::Tree`, and reports and recovers from syntax errors |
+//! | `tree_builder` | turns the nodes into a `parsed::Tree`, and reports and recovers from syntax errors |
 //! | `mend` | rewrites the habits from other languages that were found, for all of this to run again |
 
 mod braces;
-mod build;
 mod decode;
 mod directives;
 mod lexical;
 mod mend;
 mod nodes;
+mod operators;
 mod scan;
+mod tree_builder;
 
 pub use decode::{Decoded, decode};
 pub use directives::DIRECTIVES;
 pub use lexical::{closer_of, first_word, is_name_like, last_word, skip_space, token_at, tokens};
 pub use nodes::{Node, Nodes, Rule, is_keyword};
+pub use operators::OPERATORS;
 
 use mend::Mends;
 use std::borrow::Cow;
@@ -75,7 +77,7 @@ fn read_through_habits(text: &str, base: u32, goal: Goal) -> (Tree, Reports) {
     let mut readings = 0;
     loop {
         let mut reports = Reports::new(mends.clone());
-        let tree = build::build(&scan::scan(&mended, &mut reports), goal, &mut reports);
+        let tree = tree_builder::build(&scan::scan(&mended, &mut reports), goal, &mut reports);
         readings += 1;
         let may_go_on = readings < MOST_READINGS && habits.len() + reports.diagnostics.len() < REPORT_LIMIT;
         // What is wrong with a replacement is not the programmer's doing.

@@ -43,7 +43,7 @@ fn reflowed(text: &str, gaps: &[&str]) -> String {
     for (token, gap) in tokens(text).iter().filter(|token| !token.text.is_empty()).zip(gaps.iter().cycle()) {
         let space = &text[end..token.at];
         // A few tokens must touch, and a line break after `}` can end a statement.
-        let is_fixed = result.ends_with('}') || (result.ends_with(['.', '?']) && space.is_empty());
+        let is_fixed = result.ends_with('}') || (result.ends_with('.') && space.is_empty());
         result.extend([space, if is_fixed { "" } else { gap }, token.text]);
         end = token.at + token.text.len();
     }
@@ -81,6 +81,12 @@ fn the_style() {
 #[test]
 fn the_style_of_the_extensions() {
     insta::assert_snapshot!(formatted(include_str!("extensions.sx")));
+}
+
+#[test]
+fn an_operator_stays_whole() {
+    let text = "f::(){a<<=b>>c;p.*%=q?.x??1;d:s64=---;}";
+    assert_eq!(formatted(text), "f :: () { a <<= b >> c; p.* %= q?.x ?? 1; d : s64 = ---; }\n");
 }
 
 #[test]

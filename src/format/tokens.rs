@@ -85,7 +85,8 @@ impl<'a> Reader<'a> {
         for child in node.children.iter() {
             self.child(child, pair, follows.replace(child.rule));
         }
-        if is_one_token(node.rule) {
+        // `token_at` would cut a number at its point or at the sign of its exponent.
+        if node.rule == Rule::number {
             self.push(&self.text[node.range()], pair);
         }
         self.own_tokens(node.end, pair);
@@ -149,9 +150,4 @@ pub fn is_body(rule: Rule) -> bool {
 
 fn holds_items(rule: Rule) -> bool {
     is_body(rule) || matches!(rule, Rule::file | Rule::arm | Rule::marked | Rule::error_set)
-}
-
-/// The tokens that `token_at` would cut in two.
-fn is_one_token(rule: Rule) -> bool {
-    matches!(rule, Rule::number | Rule::infix | Rule::assign | Rule::undefined | Rule::deref)
 }

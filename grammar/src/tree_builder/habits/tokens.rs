@@ -2,8 +2,8 @@
 
 use super::site::Site;
 use super::statements::MATCH;
-use crate::build::Builder;
 use crate::lexical::{first_word, is_name_like, last_word};
+use crate::tree_builder::Builder;
 use sx_ir::Diagnostic;
 
 impl Builder<'_> {
@@ -102,10 +102,10 @@ impl Builder<'_> {
             "`" => ("backticks do not delimit a string", "write `\"text\"`, or `#string END` for several lines"),
             "#" if site.after.starts_with('[') => ("sx has no attributes", "remove this line"),
             "=" if site.touches("..") => ("a range never includes its end", "write `first..last + 1`"),
-            "?" if site.touches_value() => {
+            "?" | "?." if site.touches_value() => {
                 ("sx has no `?` suffix", "pass an error on with `try f()`; unwrap an optional with `x!` or `x ?? y`")
             }
-            "?" if site.follows_value() => ("sx has no `?:` operator", "write `if condition then a else b`"),
+            "?" | "?." if site.follows_value() => ("sx has no `?:` operator", "write `if condition then a else b`"),
             "as" if site.follows_value() => ("sx has no `as`", "convert with `cast(Type) value` or `xx value`"),
             _ if last_word(site.before) == "new" && is_name_like(site.token) => {
                 ("sx has no `new`", "a value is `Point.{ … }`; `context.allocator.alloc(Point)` allocates one")
@@ -113,7 +113,7 @@ impl Builder<'_> {
             _ if site.before.ends_with("**") && !site.wants_type() => {
                 ("sx has no `**`", "`pow(base, exponent)` is in \"modules/math\"")
             }
-            "|" if site.before.ends_with(['=', '(', ',']) => {
+            "|" | "||" if site.before.ends_with(['=', '(', ',']) => {
                 ("a lambda has its parameters in parentheses", "write `(x: s64) => x + 1`")
             }
             _ if site.follows_cast() => {

@@ -1,6 +1,6 @@
 //! Operands: a primary expression or type, with its prefixes and suffixes.
 
-use super::operators::Operand;
+use super::precedence::Operand;
 use super::{Builder, Level};
 use crate::nodes::{Node, Nodes, Rule};
 use sx_ir::languages::parsed::{Element, Expr, ExprId};

@@ -1,8 +1,8 @@
 //! The habits between `for`, `while` or `if` and the body: `x in xs`, `i = 0; i < n; i++`, `(xs) |x|`.
 
-use crate::build::Builder;
 use crate::lexical::{self, first_word};
 use crate::nodes::{Node, Rule};
+use crate::tree_builder::Builder;
 use std::ops::Range;
 use sx_ir::Diagnostic;
 

@@ -1,7 +1,7 @@
 //! What starts with `(`: groups, tuples, functions, and the types of tuples and functions.
 
 use super::Builder;
-use super::operators::Operand;
+use super::precedence::Operand;
 use crate::nodes::{self, Node, Nodes, Rule};
 use sx_ir::languages::parsed::{Element, Expr, ExprId, Param};
 use sx_ir::tree::{List, Scratch};

@@ -1,7 +1,7 @@
 //! Characters outside ASCII, such as the curly quotes and dashes of text pasted from a document.
 
-use crate::build::Builder;
 use crate::lexical;
+use crate::tree_builder::Builder;
 use sx_ir::{Code, Diagnostic};
 
 impl Builder<'_> {

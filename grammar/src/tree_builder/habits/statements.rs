@@ -1,8 +1,8 @@
 //! The habits that show in how a statement starts: `switch`, `retrun`, a literal that reads as a block.
 
-use crate::build::Builder;
 use crate::lexical::{self, first_word, last_word};
 use crate::nodes::{Node, Rule, is_keyword};
+use crate::tree_builder::Builder;
 use sx_ir::{Code, Diagnostic};
 
 pub const MATCH: &str = "match with `if value == { case 1: …; else: …; }`";

@@ -2,9 +2,9 @@
 
 use super::looks_like_type;
 use super::statements::is_meant_as_keyword;
-use crate::build::Builder;
 use crate::lexical::{self, first_word, is_name_like};
 use crate::nodes::is_keyword;
+use crate::tree_builder::Builder;
 use std::ops::Range;
 use sx_ir::Diagnostic;
 

@@ -3,8 +3,8 @@
 use super::declarations::FUNCTION_WORDS;
 use super::looks_like_type;
 use super::site::Site;
-use crate::build::Builder;
 use crate::lexical::{first_word, is_name_like, last_word};
+use crate::tree_builder::Builder;
 use sx_ir::Diagnostic;
 
 impl Builder<'_> {

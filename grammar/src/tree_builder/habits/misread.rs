@@ -1,9 +1,9 @@
 //! The habits that the grammar accepts, but not as their writer meant them: `--x;`, `!s is .a`, `(*v) { … }`.
 
-use crate::build::Builder;
-use crate::build::operators::Operand;
 use crate::lexical::{self, first_word, is_name_like};
 use crate::nodes::{Node, Rule};
+use crate::tree_builder::Builder;
+use crate::tree_builder::precedence::Operand;
 use sx_ir::languages::parsed::Expr;
 use sx_ir::{Code, Diagnostic, UnaryOp};
 

@@ -1,8 +1,8 @@
 //! The token at a fault, and what surrounds it.
 
-use crate::build::Builder;
 use crate::lexical::{self, first_word, is_name_like, last_word};
 use crate::nodes::is_keyword;
+use crate::tree_builder::Builder;
 use std::ops::Range;
 
 pub struct Site<'a> {

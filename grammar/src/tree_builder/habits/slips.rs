@@ -2,8 +2,8 @@
 
 use super::site::Site;
 use crate::DIRECTIVES;
-use crate::build::Builder;
 use crate::lexical::{self, first_word, is_name_like, last_word};
+use crate::tree_builder::Builder;
 use sx_ir::{Code, Diagnostic};
 
 impl Builder<'_> {

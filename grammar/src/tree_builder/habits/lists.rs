@@ -1,9 +1,9 @@
 //! The habits in lists: the items of calls, literals and brackets, and the variants of an enum.
 
 use super::types::{ELEMENTS_HINT, ELEMENTS_LAST};
-use crate::build::Builder;
 use crate::lexical::{first_word, is_name_like, last_word};
 use crate::nodes::{Node, Rule};
+use crate::tree_builder::Builder;
 use sx_ir::Diagnostic;
 
 impl Builder<'_> {
