@@ -1,4 +1,5 @@
-//! What a program needs from C and the system, so that `sx run` loads what `sx build` links, and a lack is shown where it is declared.
+//! What a program needs from C and the system. `sx run` loads the same things that `sx build` links, and one that is
+//! missing is reported where it is declared.
 
 use indexmap::IndexSet;
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! Finds, by the indentation, where a declaration has lost a brace.
 //!
-//! Counting tells only that the outermost brace is left over. Where putting one back makes every pair line up, the
+//! Counting braces would always blame the outermost one. Where putting one back makes every pair line up, the
 //! declaration is parsed with it, so that its other errors are found in the same run.
 
 use crate::lexical::{self, first_word};
@@ -51,7 +51,9 @@ impl Unbalanced<'_> {
     pub fn unclosed(self, leftover: usize, reports: &Reports) -> (Diagnostic, Option<Repair>) {
         let Layout { lines, open, outdented, holds_else, .. } = self.layout();
         let message = |at: usize| never_closed(reports.span(at..at + 1), '{');
-        if let Some((brace, end)) = holds_else.filter(|(brace, _)| self.start + brace.at >= leftover) {
+        if let Some((brace, end)) = holds_else
+            && self.start + brace.at >= leftover
+        {
             return (message(self.start + brace.at), self.repair(end, "}"));
         }
         let outermost = open.into_iter().find(|it| self.start + it.at == leftover);
@@ -61,7 +63,8 @@ impl Unbalanced<'_> {
             let is_arm = |text: &str| first_word(text) == "case" || text.starts_with("else:");
             let is_inside = |line: &&Line| line.indent > brace.level || is_arm(&self.code[line.tokens.clone()]);
             let last = lines[brace.line + 1..].iter().take_while(is_inside).last().unwrap_or(&lines[brace.line]);
-            self.repair(last.tokens.end, "}").filter(|_| last.tokens.end > brace.at + 1)
+            let has_contents = last.tokens.end > brace.at + 1;
+            if has_contents { self.repair(last.tokens.end, "}") } else { None }
         });
         (message(at), repair)
     }
@@ -87,6 +90,7 @@ impl Unbalanced<'_> {
         (diagnostic, self.repair(end, "{"))
     }
 
+    /// Puts the brace in place of the space at `at`, if every pair then lines up.
     fn repair(self, at: usize, brace: &'static str) -> Option<Repair> {
         let code = [&self.code[..at], brace, self.code[at..].strip_prefix(lexical::is_space)?].concat();
         let Layout { open, outdented, indented, .. } = Unbalanced { code: &code, ..self }.layout();
@@ -141,10 +145,10 @@ impl Layout {
                 };
                 match self.open.pop() {
                     Some(opener) if starts_line && here.level < opener.level => {
-                        _ = self.outdented.get_or_insert(opener)
+                        self.outdented = self.outdented.or(Some(opener));
                     }
                     Some(opener) if !is_further_right(opener) => {}
-                    _ => _ = self.indented.get_or_insert(here),
+                    _ => self.indented = self.indented.or(Some(here)),
                 }
             }
             _ => {}

@@ -57,6 +57,7 @@ pub fn line_end(text: &str, from: usize) -> usize {
     text[from..].find('\n').map_or(text.len(), |at| from + at)
 }
 
+/// Whether a name may hold this character, as `letter` in the grammar: digits and `_` count too.
 pub fn is_letter(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
@@ -65,6 +66,7 @@ pub fn is_space(character: char) -> bool {
     matches!(character, ' ' | '\n' | '\t')
 }
 
+/// Whether the text starts as a name or a keyword does.
 pub fn is_name_like(word: &str) -> bool {
     word.starts_with(|first| is_letter(first) && !first.is_ascii_digit())
 }

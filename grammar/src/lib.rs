@@ -7,7 +7,9 @@
 //! | `braces` | finds where a brace is missing, and puts it back for the grammar |
 //! | `nodes` | runs `sx.pest` on the pieces, on several threads if there are many |
 //! | `tree_builder` | turns the nodes into a `parsed::Tree`, and reports and recovers from syntax errors |
-//! | `mend` | rewrites the habits from other languages that were found, for all of this to run again |
+//! | `mend` | rewrites the habits that were found, so that all of this can run again |
+//!
+//! A *habit* is syntax from another language, such as `let x = 1` or `i++`, for which the message gives sx's own.
 
 mod braces;
 mod decode;
@@ -40,7 +42,7 @@ pub const CHAIN_LIMIT: usize = 20_000;
 /// No more syntax errors than this are reported for one text.
 const REPORT_LIMIT: usize = 100;
 
-/// A statement gives up one habit each time that the text is read.
+/// Each reading of a text finds only the first habit of a statement. This bounds how often it is read.
 const MOST_READINGS: usize = 8;
 
 /// What a text holds.
@@ -59,7 +61,7 @@ pub fn parse(text: &str, base: u32, goal: Goal, diagnostics: &mut Vec<Diagnostic
     if goal == Goal::File {
         reports.diagnostics.append(&mut reports.warnings);
     }
-    // A bracket that is put back may stand in one byte of a character that the scan has blanked.
+    // A span may start or end inside a character: `scan` blanks some, and may put a missing brace among the blanks.
     for diagnostic in &mut reports.diagnostics {
         for span in diagnostic.fixes.iter_mut().map(|fix| &mut fix.span).chain([&mut diagnostic.primary.span]) {
             let [start, end] = [span.start, span.end].map(|offset| (offset - base) as usize);
@@ -72,6 +74,7 @@ pub fn parse(text: &str, base: u32, goal: Goal, diagnostics: &mut Vec<Diagnostic
     tree
 }
 
+/// Parses the text again with each habit rewritten, until no new one is found.
 fn read_through_habits(text: &str, base: u32, goal: Goal) -> (Tree, Reports) {
     let (mut mends, mut mended, mut habits) = (Mends::none(base), Cow::Borrowed(text), Vec::<Diagnostic>::new());
     let mut readings = 0;
@@ -82,16 +85,16 @@ fn read_through_habits(text: &str, base: u32, goal: Goal) -> (Tree, Reports) {
         let may_go_on = readings < MOST_READINGS && habits.len() + reports.diagnostics.len() < REPORT_LIMIT;
         // What is wrong with a replacement is not the programmer's doing.
         reports.diagnostics.retain(|found| !mends.overlap(found.primary.span));
-        let (new, mut others): (Vec<_>, Vec<_>) =
+        let (new_habits, mut others): (Vec<_>, Vec<_>) =
             reports.diagnostics.drain(..).partition(|found| may_go_on && mends.accept(found, text));
-        let is_told = |found: &Diagnostic| habits.iter().any(|earlier| repeats(found, earlier, text, base));
-        if new.is_empty() {
-            others.retain(|found| !is_told(found));
+        let is_repeat = |found: &Diagnostic| habits.iter().any(|earlier| repeats(found, earlier, text, base));
+        if new_habits.is_empty() {
+            others.retain(|found| !is_repeat(found));
             habits.into_iter().chain(others).for_each(|found| reports.add(found));
             return (tree, reports);
         }
-        let untold: Vec<_> = new.into_iter().filter(|found| !is_told(found)).collect();
-        habits.extend(untold);
+        let unreported: Vec<_> = new_habits.into_iter().filter(|found| !is_repeat(found)).collect();
+        habits.extend(unreported);
         mended = Cow::Owned(mends.apply(text));
     }
 }

@@ -1,4 +1,4 @@
-//! Rewrites the habits that have an exact spelling in sx, so that the text can be read again for the errors behind them.
+//! Rewrites the habits that have an exact spelling in sx, so that a second reading finds the errors behind them.
 //!
 //! ```text
 //! for x in xs { total += nope; }    =>    for xs: (x) { total += nope; }
@@ -89,6 +89,7 @@ impl Mends {
         }
     }
 
+    /// The last edit that starts at or before an offset of the mended text.
     fn edit_up_to(&self, offset: usize) -> Option<&Edit> {
         self.edits[..self.edits.partition_point(|edit| edit.mended <= offset)].last()
     }
@@ -98,9 +99,9 @@ impl Edit {
     /// Where a part of the replacement was before, if the edit only moved it.
     fn moved(&self, range: Range<usize>) -> Option<Range<usize>> {
         let part = self.new.get(range.start - self.mended..range.end - self.mended)?;
-        let is_whole =
+        let is_whole_word =
             |&at: &usize| !self.old[..at].ends_with(is_letter) && !self.old[at + part.len()..].starts_with(is_letter);
-        let start = self.written.start + self.old.match_indices(part).map(|(at, _)| at).find(is_whole)?;
+        let start = self.written.start + self.old.match_indices(part).map(|(at, _)| at).find(is_whole_word)?;
         Some(start..start + part.len())
     }
 }

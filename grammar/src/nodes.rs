@@ -82,6 +82,7 @@ fn parse(code: &str, piece: &Piece) -> Parsed {
     Ok(entries)
 }
 
+/// Whether the rule is a keyword that says nothing more than the rule around it does.
 #[rustfmt::skip]
 fn only_introduces(rule: Rule) -> bool {
     use Rule::*;
@@ -152,7 +153,8 @@ impl<'a> Nodes<'a> {
 
     /// The node, if there is just one.
     pub fn only(mut self) -> Option<Node<'a>> {
-        self.pop().filter(|_| self.0.is_empty())
+        let first = self.pop();
+        if self.0.is_empty() { first } else { None }
     }
 
     pub fn split_last(self) -> Option<(Self, Node<'a>)> {

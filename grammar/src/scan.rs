@@ -26,7 +26,7 @@ pub struct Piece {
 
 pub fn scan(text: &str, reports: &mut Reports) -> Scanned {
     let mut scanner = Scanner::run(text, reports, false);
-    // A missing quote turns the rest of the file inside out, and shows only far from its place.
+    // After a missing quote, code reads as strings and strings as code, so the fault shows far from its cause.
     if !scanner.damage.is_empty() || !scanner.open.is_empty() {
         scanner = Scanner::run(text, reports, true);
     }
@@ -62,6 +62,15 @@ enum Damage {
     UnclosedBrace,
     SurplusBrace,
     TooDeep,
+}
+
+/// The one fault that is reported for a declaration.
+#[derive(Clone, Copy)]
+struct FirstDamage {
+    at: usize,
+    kind: Damage,
+    /// Whether the declaration has no other.
+    is_alone: bool,
 }
 
 impl<'a> Scanner<'a> {
@@ -215,21 +224,24 @@ impl<'a> Scanner<'a> {
         let is_never_closed = |at: usize| self.open.binary_search_by_key(&at, |opener| opener.at).is_ok();
         let cuts = self.declarations.iter().filter(|(_, enclosing)| enclosing.is_none_or(is_never_closed));
         let ends: Vec<usize> = cuts.map(|&(at, _)| at).chain([self.text.len()]).collect();
-        // The first fault of each piece, and whether it is the only one.
-        let mut damage = vec![None; ends.len()];
+        let mut damage: Vec<Option<FirstDamage>> = vec![None; ends.len()];
         let braces = self.open.iter().rev().filter(|opener| opener.bracket == b'{');
         for (at, kind) in self.damage.iter().copied().chain(braces.map(|brace| (brace.at, Damage::UnclosedBrace))) {
-            let first = &mut damage[ends.partition_point(|&end| end <= at)];
-            *first = Some(first.map_or((at, kind, true), |(at, kind, _)| (at, kind, false)));
+            match &mut damage[ends.partition_point(|&end| end <= at)] {
+                Some(first) => first.is_alone = false,
+                none => *none = Some(FirstDamage { at, kind, is_alone: true }),
+            }
         }
 
         let mut pieces: Vec<Piece> = Vec::new();
         for (end, damage) in ends.into_iter().zip(damage) {
             let (start, mut is_damaged) = (pieces.last().map_or(0, |last| last.range.end), damage.is_some());
-            if let Some((at, kind, is_alone)) = damage.filter(|_| !self.reports.is_full()) {
+            if let Some(FirstDamage { at, kind, is_alone }) = damage
+                && !self.reports.is_full()
+            {
                 let (diagnostic, repair) = self.describe(kind, at, start..end);
                 self.reports.add(diagnostic);
-                if let Some((at, brace)) = repair.filter(|_| is_alone) {
+                if is_alone && let Some((at, brace)) = repair {
                     self.code.replace_range(at..at + 1, brace);
                     is_damaged = false;
                 }

@@ -101,8 +101,8 @@ fn a_large_file_keeps_its_order() {
 /// What no sample has enough of: halves of literals and comments, and bytes that are not plain UTF-8.
 #[rustfmt::skip]
 const STRAYS: &[&[u8]] = &[
-    b"\"", b"'", b"\\", b"\\u{", b"/*", b"//", b"#string E\n", b"#", b"0x", b"1e", b"\r", b"\t", b"\0", b"\xFF", b"\xC3",
-    b"\xFF\xFE", "\u{FEFF}".as_bytes(), "\u{A0}".as_bytes(), "é".as_bytes(), "“".as_bytes(), "😀".as_bytes(),
+    b"\"", b"'", b"\\", b"\\u{", b"/*", b"//", b"#string E\n", b"#", b"0x", b"1e", b"\r", b"\t", b"\0", b"\xFF",
+    b"\xC3", b"\xFF\xFE", "\u{FEFF}".as_bytes(), "\u{A0}".as_bytes(), "é".as_bytes(), "“".as_bytes(), "😀".as_bytes(),
 ];
 
 fn samples() -> Vec<Vec<u8>> {

@@ -5,7 +5,7 @@ use super::insertion_sites;
 use annotate_snippets::{Annotation, AnnotationKind, Element, Group, Level, Message, Patch, Renderer};
 use sx_ir::{Diagnostic, Fix, Remark, Severity, Sources, Span};
 
-/// A chain of calls or insertions that is much longer than twice this shows only so many at each end.
+/// A long chain of calls or insertions shows only this many steps at each end.
 const CHAIN_ENDS: usize = 8;
 
 /// The renderer shortens long lines in an excerpt but not in a patch, so a fix in a longer one is put in words.
@@ -55,7 +55,8 @@ fn labelled_excerpts<'a>(diagnostic: &'a Diagnostic, sources: &'a Sources) -> Ve
 }
 
 fn annotation<'a>(excerpt: &Excerpt, kind: AnnotationKind, remark: &'a Remark) -> Annotation<'a> {
-    kind.span(excerpt.range(remark.span)).label(Some(remark.text.as_str()).filter(|text| !text.is_empty()))
+    let label = if remark.text.is_empty() { None } else { Some(remark.text.as_str()) };
+    kind.span(excerpt.range(remark.span)).label(label)
 }
 
 fn trail(steps: &[Remark], sources: &Sources) -> Vec<Message<'static>> {

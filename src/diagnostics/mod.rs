@@ -26,7 +26,7 @@ pub fn report(diagnostics: &[Diagnostic], sources: &Sources, format: MessageForm
             MessageFormat::Human => format!("\n{}", human::render(diagnostic, sources, &renderer)),
             MessageFormat::Json => json::render(diagnostic, sources).to_string(),
         };
-        // Nothing is left to tell a failure to write here to.
+        // If stderr cannot be written, there is nowhere to report that.
         let _ = progress::write_around(&mut io::stderr(), (text + "\n").as_bytes());
     }
 }

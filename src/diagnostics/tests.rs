@@ -45,7 +45,15 @@ fn every_part_is_shown() {
 #[test]
 fn every_part_is_in_the_json() {
     let (diagnostic, sources) = narrowing();
-    let span = |file, line, column, end_column| json!({ "file": file, "line": line, "column": column, "end_line": line, "end_column": end_column });
+    let span = |file, line, column, end_column| {
+        json!({
+            "file": file,
+            "line": line,
+            "column": column,
+            "end_line": line,
+            "end_column": end_column,
+        })
+    };
     let expected = json!({
         "severity": "error",
         "code": "E0302",

@@ -46,7 +46,7 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    /// A line that was only indented further has not changed.
+    /// Adds the rows for some units of each side. A change of indentation alone does not count.
     fn compare(&mut self, units: [Range<usize>; 2]) {
         let [(old_start, old), (new_start, new)] = [0, 1].map(|side| {
             let (Side { lines, starts }, units) = (&self.sides[side], &units[side]);
@@ -76,8 +76,8 @@ impl Table<'_> {
         let mut is_new = is_new.map(Vec::into_iter);
         for row in 0..texts[0].len().max(texts[1].len()) {
             let [old, new] = lines.clone().map(|mut lines| lines.nth(row));
-            let [gone, come] = [0, 1].map(|side| texts[side].get(row).map(|line| pieces(line, &mut is_new[side])));
-            self.rows.push(json!([old, new, gone, come]));
+            let [removed, added] = [0, 1].map(|side| texts[side].get(row).map(|line| pieces(line, &mut is_new[side])));
+            self.rows.push(json!([old, new, removed, added]));
         }
     }
 }

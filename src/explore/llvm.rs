@@ -33,9 +33,12 @@ impl Metadata<'_> {
         unit.lines.push(Line { text: format!("define {signature} {{"), origins: vec![self.line_of(node)?] });
         let (mut labels, mut jumps) = (HashMap::new(), Vec::new());
         for line in body.lines().filter(|line| !line.is_empty() && !line.trim_start().starts_with("#dbg_")) {
-            let label = line.split_once(':').map(|(label, _)| label).filter(|_| !line.starts_with(' '));
+            let is_instruction = line.starts_with(' ');
+            let label = if is_instruction { None } else { line.split_once(':').map(|(label, _)| label) };
+            if let Some(label) = label {
+                labels.insert(label, unit.blocks.len() as u32);
+            }
             if label.is_some() || unit.blocks.is_empty() {
-                labels.extend(label.map(|label| (label, unit.blocks.len() as u32)));
                 unit.blocks.push(unit.lines.len() as u32);
             }
             let targets = line.split("label %").skip(1).filter_map(|rest| rest.split([',', ' ']).next());
@@ -49,7 +52,7 @@ impl Metadata<'_> {
         Some(unit)
     }
 
-    /// For a function or a location. Library code that was inlined counts as the line of its call.
+    /// The source line of a function or a location. Library code that was inlined counts as the line of its call.
     fn line_of(&self, node: &str) -> Option<u32> {
         let in_users_file = || {
             let file = self.field(node, "file").or_else(|| self.field(self.field(node, "scope")?, "file"))?;
@@ -59,6 +62,7 @@ impl Metadata<'_> {
         in_users_file().or_else(|| self.line_of(self.field(node, "inlinedAt")?))
     }
 
+    /// The value of a field in a node such as `!DILocation(line: 3, scope: !7)`.
     fn field(&self, node: &str, name: &str) -> Option<&str> {
         let text = self.nodes.get(node)?;
         // A quote inside a string is escaped, so every second piece is a string.

@@ -25,6 +25,15 @@ struct Line {
     origins: Vec<u32>,
 }
 
+/// What the page says about a stage.
+struct Heading<'a> {
+    name: &'a str,
+    group: &'a str,
+    summary: &'a str,
+    /// The definition of the language that it produces.
+    definition: &'a str,
+}
+
 /// Shows the passes that succeeded, all of which `compiler` has dumped, and then `llvm` if there is any.
 pub fn page(title: &str, compiler: &Compiler, llvm: Option<&str>) -> String {
     let program = compiler.program();
@@ -34,29 +43,44 @@ pub fn page(title: &str, compiler: &Compiler, llvm: Option<&str>) -> String {
     let mut stages = Vec::new();
     for (index, (pass, after)) in PASSES.iter().zip(&units).enumerate() {
         let input = input_of(index).map(|input| (input, &units[input][..]));
-        stages.push(stage([pass.name, pass.stage, pass.summary, compiler.language_of(index)], input, after));
+        let heading = Heading {
+            name: pass.name,
+            group: pass.stage,
+            summary: pass.summary,
+            definition: compiler.language_of(index),
+        };
+        stages.push(stage(heading, input, after));
     }
     if let (Some(text), Some(last)) = (llvm, units.last()) {
-        let about = ["llvm", "back end", "hands each function to LLVM; the library's functions are left out here", ""];
-        stages.push(stage(about, Some((units.len() - 1, last)), &llvm::functions(text, &source)));
+        let summary = "hands each function to LLVM; the library's functions are left out here";
+        let heading = Heading { name: "llvm", group: "back end", summary, definition: "" };
+        stages.push(stage(heading, Some((units.len() - 1, last)), &llvm::functions(text, &source)));
     }
-    let error_sets = compiler.error_sets().map(|sets| sets.groups(program)).unwrap_or_default().into_iter().map(|group| {
-        json!({
-            "owners": group.owners.iter().map(|&(name, span)| json!([name.as_str(), Vec::from_iter(source.line_of(span))])).collect::<Value>(),
-            "tags": group.tags.iter().map(|tag| tag.as_str()).collect::<Value>(),
-            "feeds": group.feeds,
-        })
-    });
     let files = source.files().map(|file| json!({ "name": file.name, "lines": file.text.lines().collect::<Value>() }));
     html(&json!({
         "title": title,
         "files": files.collect::<Value>(),
         "stages": stages,
-        "errorSets": error_sets.collect::<Value>(),
+        "errorSets": error_sets(compiler, &source),
     }))
 }
 
-fn stage([name, group, summary, definition]: [&str; 4], input: Option<(usize, &[Unit])>, units: &[Unit]) -> Value {
+fn error_sets(compiler: &Compiler, source: &SourceLines) -> Value {
+    let groups = compiler.error_sets().map(|sets| sets.groups(compiler.program())).unwrap_or_default();
+    let described = groups.into_iter().map(|group| {
+        let owners = group.owners.iter().map(|&(name, span)| json!([name.as_str(), source.line_of(span).as_slice()]));
+        json!({
+            "owners": owners.collect::<Value>(),
+            "tags": group.tags.iter().map(|tag| tag.as_str()).collect::<Value>(),
+            "feeds": group.feeds,
+        })
+    });
+    described.collect()
+}
+
+/// `input` is the position and the text of the stage that this one is compared with.
+fn stage(heading: Heading, input: Option<(usize, &[Unit])>, units: &[Unit]) -> Value {
+    let Heading { name, group, summary, definition } = heading;
     let lines = units.iter().flat_map(|unit| &unit.lines).map(|line| json!([line.text, line.origins]));
     let mut end = 0;
     let graphs = units.iter().filter_map(|unit| {
@@ -91,7 +115,9 @@ impl Unit {
     fn new(listing: &Listing, source: &SourceLines) -> Self {
         let mut lines: Vec<_> = listing.text.lines().map(|text| Line { text: text.into(), origins: vec![] }).collect();
         for &(line, span) in &listing.origins {
-            lines.get_mut(line as usize).into_iter().for_each(|line| line.origins.extend(source.line_of(span)));
+            if let Some(line) = lines.get_mut(line as usize) {
+                line.origins.extend(source.line_of(span));
+            }
         }
         for line in &mut lines {
             line.origins.sort_unstable();

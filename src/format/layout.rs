@@ -23,7 +23,7 @@ pub fn lay_out(tokens: &[Token]) -> String {
 struct Bracket {
     outside: usize,
     inside: usize,
-    /// That of the statement or element that is being written.
+    /// The indentation of the statement or element that is being written.
     item: usize,
     has_commas: bool,
 }

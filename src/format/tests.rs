@@ -58,11 +58,14 @@ fn every_source_of_the_project_keeps_its_tree_and_comments() {
     });
 }
 
+/// What may come between two tokens. Most often it is nothing.
+const GAPS: &[&str] = &["", "", "", "  ", "\t", "\n", "\n\n\n ", " // a\n", "\n// b\n"];
+
 proptest! {
     #[test]
-    fn so_does_a_reflowed_source(
+    fn a_reflowed_source_keeps_its_tree_and_comments(
         source: Index,
-        gaps in prop::collection::vec(prop::sample::select(&["", "", "", "  ", "\t", "\n", "\n\n\n ", " // a\n", "\n// b\n"]), 1..40),
+        gaps in prop::collection::vec(prop::sample::select(GAPS), 1..40),
     ) {
         let variant = on_large_stack(|| {
             let (name, text) = source.get(&SOURCES);

@@ -58,6 +58,7 @@ struct Reader<'a> {
     /// What has been read since the last token.
     breaks: usize,
     comments: Vec<Comment<'a>>,
+    /// The rule of the list in which the next token starts an item.
     list: Option<Rule>,
     tokens: Vec<Token<'a>>,
 }
@@ -90,7 +91,9 @@ impl<'a> Reader<'a> {
             self.push(&self.text[node.range()], pair);
         }
         self.own_tokens(node.end, pair);
-        if let Some(last) = self.tokens.last_mut().filter(|last| last.pair.start == pair.start) {
+        if let Some(last) = self.tokens.last_mut()
+            && last.pair.start == pair.start
+        {
             last.is_last = true;
         }
     }
@@ -105,6 +108,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads the tokens up to `end`, which belong to `pair` itself and to none of its children.
     fn own_tokens(&mut self, end: usize, pair: Pair) {
         let text = &self.text[..end];
         while self.at < end {
@@ -126,7 +130,9 @@ impl<'a> Reader<'a> {
         let at = self.at;
         self.at += text.len();
         // The grammar reads the `:=` of a parameter as two tokens.
-        if let Some(last) = self.tokens.last_mut().filter(|last| (last.text, text) == (":", "=")) {
+        if let Some(last) = self.tokens.last_mut()
+            && (last.text, text) == (":", "=")
+        {
             (last.text, self.breaks) = (":=", 0);
             return;
         }

@@ -77,7 +77,8 @@ fn jni_main_is_compiled_by_the_newest_tools_and_starts_the_app() {
         "aapt2 [link] [-I] [android.jar] [--manifest] [STAGE/AndroidManifest.xml] [-o] [STAGE/unaligned.apk]",
         "zipalign [-f] [4] [STAGE/unaligned.apk] [STAGE/aligned.apk]",
         "keytool [-genkeypair] [-keystore] [~/keys/own.jks] [-storepass] [android] [-keypass] [android] [-alias] \
-         [androiddebugkey] [-keyalg] [RSA] [-keysize] [2048] [-validity] [10000] [-dname] [CN=Android Debug,O=Android,C=US]",
+         [androiddebugkey] [-keyalg] [RSA] [-keysize] [2048] [-validity] [10000] [-dname] \
+         [CN=Android Debug,O=Android,C=US]",
         "apksigner [sign] [--ks] [~/keys/own.jks] [--ks-pass] [pass:android] [--key-pass] [pass:android] \
          [--ks-key-alias] [androiddebugkey] [--out] [~/a.apk] [STAGE/aligned.apk]",
     ];

@@ -50,7 +50,7 @@ impl Machine {
         self.reliably(|| finish(self.launch(&project.path(binary)).current_dir(project.path("")), "")).unwrap()
     }
 
-    /// Once in thousands of launches, Wine ends with status 1 and says nothing. A program that does so itself does it again.
+    /// Once in thousands of launches, Wine ends with status 1 and says nothing, so such a launch is tried again.
     pub fn reliably(self, run: impl Fn() -> io::Result<Outcome>) -> io::Result<Outcome> {
         let outcome = run()?;
         let is_silent_failure = outcome.status == 1 && outcome.stdout.is_empty() && outcome.stderr.is_empty();

@@ -52,7 +52,7 @@ fn judge(host: &mut Overlay) -> Verdict {
         verify: true,
     };
     let mut compiler = Compiler::new(host, options);
-    let reachable = compiler.check(&path).then(|| compiler.lower()).flatten();
+    let reachable = if compiler.check(&path) { compiler.lower() } else { None };
     // With C switched off, a value that needs it stays unknown, which a note reports.
     let mut errors = compiler.take_diagnostics();
     errors.retain(|diagnostic| diagnostic.severity() != Severity::Warning);

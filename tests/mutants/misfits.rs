@@ -1,4 +1,4 @@
-//! Any operand in any place, whether it fits or not. In `misfits.txt`, `§` is a hole for a value and `¶` one for a type.
+//! Any operand in any place, fitting or not. In `misfits.txt`, `§` is a hole for a value and `¶` one for a type.
 //!
 //! Each statement gets a function of its own, and hundreds share a compilation. Those with errors are taken out until
 //! the rest compile.
@@ -24,7 +24,7 @@ impl Fragments {
         Self(sections.collect())
     }
 
-    /// One item of the section, with its holes filled. Mostly, the holes of one kind all get the same.
+    /// One item of the section, with its holes filled. Three times in four, a hole repeats the last one of its kind.
     fn any(&self, section: &str, rng: &mut Rng) -> String {
         let mut filled = HashMap::new();
         let template = *rng.choice(&self.0[section]).unwrap();
@@ -44,6 +44,7 @@ impl Fragments {
         }))
     }
 
+    /// The statement of this number, after the locals that the fragments use: `l`, and `w` of a random type.
     fn body(&self, number: u64) -> String {
         let rng = &mut Rng::with_seed(number);
         let statement = match rng.bool() {
@@ -63,6 +64,7 @@ struct Tally {
 }
 
 impl Tally {
+    /// Compiles the bodies together, drops the rejected ones and tries again. A fault is narrowed down by halving.
     fn sift(&mut self, bodies: &[&str]) {
         let functions = bodies.iter().zip(0..).map(|(body, index)| format!("t{index} :: () -> ! {{ {body} }}\n"));
         let calls = String::from_iter((0..bodies.len()).map(|index| format!("t{index}() catch {{}}; ")));

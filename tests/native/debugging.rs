@@ -96,8 +96,8 @@ fn gdb_shows_arguments_scopes_and_types() {
     builder.build(Opt::Default, &binary, LinkSettings::default()).unwrap();
     builder.build(Opt::None, &binary, LinkSettings::default()).unwrap();
 
-    let script = "set print address off; break visit; run; backtrace; next; stepi; print x; until 6; print x; print copy; \
-        ptype *node.next; ptype *node.handle";
+    let script = "set print address off; break visit; run; backtrace; next; stepi; print x; until 6; print x; \
+        print copy; ptype *node.next; ptype *node.handle";
     let commands = script.split("; ").flat_map(|command| ["-ex", command]);
     let shown = stdout(Command::new("gdb").args(["-batch", "-nx"]).args(commands).arg(binary));
     for expected in [

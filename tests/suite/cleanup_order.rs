@@ -86,7 +86,8 @@ fn legalize(body: &mut [Statement], place: Place) {
             For(body) | While(body) => legalize(body, Place { in_loop: true, ..place }),
             Defer(body) | OnFail(body) => legalize(body, Place { in_cleanup: true, ..Place::default() }),
             Match(first, second) => {
-                [first, second].into_iter().for_each(|arm| legalize(arm, Place { in_arm: true, ..place }))
+                legalize(first, Place { in_arm: true, ..place });
+                legalize(second, Place { in_arm: true, ..place });
             }
             Say(_) | OrValue(_) | Leave(_) | Try(_) | OrTry(_) => {}
         }
@@ -203,8 +204,18 @@ fn paths() -> impl Strategy<Value = Vec<u64>> {
     prop::collection::vec(any::<(u64, u64)>().prop_map(|(first, second)| first & second), 8)
 }
 
+fn config() -> Config {
+    Config {
+        cases: 8,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 100,
+        ..Config::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 8, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 100, ..Config::default() })]
+    #![proptest_config(config())]
 
     #[test]
     fn effects_come_in_the_models_order(functions in prop::collection::vec(statements(), 1..24), paths in paths()) {
@@ -215,11 +226,14 @@ proptest! {
             writeln!(calls, "for u64.{paths:?}: (path) {{ {call} }}").unwrap();
             for &bits in &paths {
                 let mut model = Model { bits, output: String::new() };
-                let ending = if let Err(Exit::Fail(tag)) = model.block(body) { format!("-> {tag}") } else { String::new() };
+                let ending = match model.block(body) {
+                    Err(Exit::Fail(tag)) => format!("-> {tag}"),
+                    _ => String::new(),
+                };
                 writeln!(expected, "{}{ending}", model.output).unwrap();
             }
         }
-        let project = Project::new(&format!("{program}all :: () {{\n{calls}}}\n#run all();\nmain :: () {{ all(); }}\n"));
-        project.sx("run app.sx").exits(0).prints(&expected.repeat(2));
+        program += &format!("all :: () {{\n{calls}}}\n#run all();\nmain :: () {{ all(); }}\n");
+        Project::new(&program).sx("run app.sx").exits(0).prints(&expected.repeat(2));
     }
 }

@@ -60,7 +60,8 @@ fn the_callback_reads_back_every_setting() {
             o := build_options();
             print("{}|{}|{}|{}|", o.binary_path(), o.bundle_path(), o.bundle_id(), o.codesign_identity());
             print("{}|{}|{}|", o.provisioning_profile(), o.manifest_path(), o.keystore_path());
-            print("{} {}|{} {}|", o.framework_count(), o.framework_at(0), o.framework_path_count(), o.framework_path_at(0));
+            print("{} {}|", o.framework_count(), o.framework_at(0));
+            print("{} {}|", o.framework_path_count(), o.framework_path_at(0));
             print("{} {} {}|", o.asset_dir_count(), o.asset_dir_src_at(1), o.asset_dir_dest_at(1));
             print("{}{}{}|", o.jni_main_count(), o.jni_main_foreign_path_at(0), o.jni_main_java_source_at(0));
             is_other := o.is_macos() or o.is_ios() or o.is_ios_device() or o.is_ios_simulator() or o.is_android();
@@ -70,7 +71,8 @@ fn the_callback_reads_back_every_setting() {
         #run {
             show();
             o := build_options();
-            o.set_output_path("made"); o.set_bundle_path("A.app"); o.set_bundle_id("org.a"); o.set_codesign_identity("-");
+            o.set_output_path("made"); o.set_bundle_path("A.app"); o.set_bundle_id("org.a");
+            o.set_codesign_identity("-");
             o.set_provisioning_profile("profile"); o.set_manifest_path("manifest"); o.set_keystore_path("keys");
             o.set_wasm_shell("shell.html"); o.add_framework("Metal"); o.add_link_flag("-Fframeworks");
             o.add_link_flag("-lm"); o.add_link_flag("-lm"); o.add_asset_dir("a", "b"); o.add_asset_dir("c", "d");

@@ -71,8 +71,12 @@ fn every_example_does_what_its_page_shows() {
             } else {
                 parses(&block.text)
             };
-            files.extend(block.word.ends_with(".sx").then_some(block));
-            faults.extend(verdict.err().map(|fault| format!("{}:{}: {fault}", page.display(), block.line)));
+            if block.word.ends_with(".sx") {
+                files.push(block);
+            }
+            if let Err(fault) = verdict {
+                faults.push(format!("{}:{}: {fault}", page.display(), block.line));
+            }
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));

@@ -58,7 +58,8 @@ fn success_costs_one_compare_and_a_likely_branch_in_release() {
 #[test]
 fn a_trace_keeps_the_newest_32_frames_however_the_program_is_run() {
     let project = Project::new(
-        "dive :: (n: s64) -> ! { if n == 0 raise error.Deep;\n    try dive(n - 1); }\nmain :: () -> ! {\n    try dive(40);\n}",
+        "dive :: (n: s64) -> ! { if n == 0 raise error.Deep;\n    try dive(n - 1); }\n\
+         main :: () -> ! {\n    try dive(40);\n}",
     );
     let header = "error: unhandled error reached main: error.Deep\n";
     let dive = "  dive at app.sx:2:5\n    try dive(n - 1); }\n    ^\n".repeat(31);

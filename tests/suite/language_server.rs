@@ -113,7 +113,8 @@ fn references_and_renaming_reach_files_that_are_not_open() {
 fn renaming_keeps_together_what_must_be_spelt_alike() {
     let mut editor = Editor::showing("");
     for text in [
-        "P :: protocol { ‸old :: (); } impl P for s64 { old :: (self: s64) {} } f :: (p: P, n: s64) { p.old(); n.old(); }",
+        "P :: protocol { ‸old :: (); } impl P for s64 { old :: (self: s64) {} } \
+         f :: (p: P, n: s64) { p.old(); n.old(); }",
         "E :: error { old }; f :: () -> !E { raise error.‸old; } g :: () { f() catch e == { case .old: {} }; }",
         "E :: enum { ‸old: s64; } f :: () -> s64 { if E.old(1) == { case .old: (n) => n; } }",
         "A :: struct { old: u8; } B :: struct { #using A; } f :: (b: B) -> B { .{ old = b.‸old }; }",

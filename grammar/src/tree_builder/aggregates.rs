@@ -111,8 +111,8 @@ impl Builder<'_> {
         let mut parts = node.children;
         let names = self.names(&mut parts, Rule::word);
         let name = self.tree[names][0];
-        let form = match required_method(parts).filter(|_| owner == Rule::protocol) {
-            Some(mut signature) => {
+        let form = match required_method(parts) {
+            Some(mut signature) if owner == Rule::protocol => {
                 let parens = signature.required();
                 let (params, result) = (self.parameters(parens), self.result(&mut signature));
                 let function = Expr::Function { params, result, format: List::EMPTY, body: None };
@@ -123,7 +123,7 @@ impl Builder<'_> {
                     value: self.add(parens.start..node.end, function),
                 }
             }
-            None => self.binding(Marks::default(), name, parts),
+            _ => self.binding(Marks::default(), name, parts),
         };
         let (title, hint) = match form {
             Expr::Constant { .. } if names.len() == 1 => {

@@ -120,14 +120,18 @@ impl Builder<'_> {
         let is_inline = children.eat(Rule::inline).is_some();
         let head = children.required();
         let (end, captures) = (children.eat(Rule::range_end), children.eat(Rule::captures));
-        if let Some(habit) = captures.is_none().then(|| self.for_in(node.start)).flatten() {
+        if captures.is_none()
+            && let Some(habit) = self.for_in(node.start)
+        {
             return self.fault(habit);
         }
         let first = self.expression(head);
         let (end, bare_cursor) = match end.map(|end| end.children.first()) {
-            Some(end) => match self.split_cursor(end).filter(|_| is_inline && captures.is_none()) {
-                Some((bound, cursor)) => (Some(self.operations(bound)), Some(cursor)),
-                None => {
+            Some(end) => match self.split_cursor(end) {
+                Some((bound, cursor)) if is_inline && captures.is_none() => {
+                    (Some(self.operations(bound)), Some(cursor))
+                }
+                _ => {
                     self.check_range_end(end);
                     (Some(self.expression(end)), None)
                 }

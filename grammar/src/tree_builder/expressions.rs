@@ -185,13 +185,14 @@ impl Builder<'_> {
     fn index(&mut self, node: Node, base: ExprId) -> Expr {
         let mut children = node.children;
         let start = (children.next_rule() != Some(Rule::up_to)).then(|| self.expression(children.required()));
-        let end = children.eat(Rule::up_to).map(|mut up_to| up_to.children.pop().map(|end| self.expression(end)));
+        let up_to = children.eat(Rule::up_to);
+        let end = up_to.and_then(|mut up_to| up_to.children.pop()).map(|end| self.expression(end));
         if let Some(unclosed) = children.eat(Rule::unclosed) {
             self.unclosed(node, unclosed.start);
         }
-        match (start, end) {
+        match (start, up_to) {
             (Some(index), None) => Expr::Index { base, index },
-            _ => Expr::Subslice { base, start, end: end.flatten() },
+            _ => Expr::Subslice { base, start, end },
         }
     }
 

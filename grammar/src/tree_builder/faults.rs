@@ -19,7 +19,7 @@ impl<'a> Builder<'a> {
         self.fault_with(|_| diagnostic)
     }
 
-    /// The same, for a message that takes a search of the text to make.
+    /// The same, for a message that is costly to make: `describe` runs only if it will be reported.
     pub(super) fn fault_with(&mut self, describe: impl FnOnce(&Self) -> Diagnostic) -> ExprId {
         if !self.is_broken && !self.reports.is_full() {
             self.reports.add(describe(self));
@@ -49,7 +49,9 @@ impl<'a> Builder<'a> {
             (Rule::missing_for, _) => "a type's own methods stand in its body, beside its fields",
             _ => return self.expected_at(node.start, wanted),
         };
-        self.fault_with(|it| it.habit(node.start).unwrap_or_else(|| it.expectation(node.start, wanted).hint(hint)))
+        self.fault_with(|builder| {
+            builder.habit(node.start).unwrap_or_else(|| builder.expectation(node.start, wanted).hint(hint))
+        })
     }
 
     pub(super) fn expected_at(&mut self, offset: usize, wanted: &str) -> ExprId {

@@ -112,7 +112,7 @@ impl<'a> Builder<'a> {
         self.tree.add(span, Expr::Error)
     }
 
-    /// Builds what may hold another of its kind without any bracket between them.
+    /// Builds one level deeper, within the limit. `scan` counts only brackets, so it misses `if a then if b then …`.
     fn nested(&mut self, start: usize, build: impl FnOnce(&mut Self) -> ExprId) -> ExprId {
         if self.nesting > NESTING_LIMIT {
             return self.fault(too_deep(self.span(start..start + lexical::token_at(self.code, start).len())));

@@ -52,7 +52,9 @@ impl Builder<'_> {
                     .label(format!("add `{terminator}` here"))
                     .fix(format!("add `{terminator}`"), span, terminator),
             );
-        } else if let Some(habit) = (node.rule == Rule::variant).then(|| self.variant_habit(node.end)).flatten() {
+        } else if node.rule == Rule::variant
+            && let Some(habit) = self.variant_habit(node.end)
+        {
             self.fault(habit);
         } else {
             self.expected_at(node.end, &format!("`{terminator}`"));
@@ -65,8 +67,8 @@ impl Builder<'_> {
         let is_debris = |node: &Node, resume| {
             // These more likely start another faulty statement, as in `#improt` or `++n`.
             let before = || self.code[..node.start].trim_end();
-            let is_fresh = || self.text(*node).starts_with(['#', '+', '&']) && before().ends_with([';', '}']);
-            node.start < resume || node.rule == Rule::block || (node.rule == Rule::stray && !is_fresh())
+            let starts_statement = || self.text(*node).starts_with(['#', '+', '&']) && before().ends_with([';', '}']);
+            node.start < resume || node.rule == Rule::block || (node.rule == Rule::stray && !starts_statement())
         };
         while let Some(node) = nodes.iter().next().filter(|node| is_debris(node, resume)) {
             nodes.pop();

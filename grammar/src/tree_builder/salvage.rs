@@ -28,7 +28,9 @@ impl Builder<'_> {
     /// Outside a function, an import may be meant too, and `name = value` can only be a declaration.
     pub(super) fn salvage_global(&mut self, range: Range<usize>) -> ExprId {
         let (text, (names, is_constant)) = (&self.code[range.clone()], self.declared_names(range.clone()));
-        if let Some(path) = meant_import(text).filter(|_| names.is_empty()) {
+        if names.is_empty()
+            && let Some(path) = meant_import(text)
+        {
             let literal = Expr::Literal { kind: LiteralKind::String, text: Name::new(&format!("\"{path}\"")) };
             let path = self.add(range.clone(), literal);
             return self.add(range, Expr::Import { marks: Marks::default(), path });
@@ -40,8 +42,9 @@ impl Builder<'_> {
             _ => 0..0,
         };
         // If the name is declared as well, this was an assignment in the wrong place.
-        let is_meant = names.is_empty() && !name.is_empty() && !self.is_declared_globally(&self.code[name.clone()]);
-        let mut names = if is_meant { vec![self.ident_at(name)] } else { names };
+        let declares_name =
+            names.is_empty() && !name.is_empty() && !self.is_declared_globally(&self.code[name.clone()]);
+        let mut names = if declares_name { vec![self.ident_at(name)] } else { names };
         // C declares a function before it defines it.
         names.retain(|name| self.salvaged.insert(name.name));
         if names.len() < 2 {

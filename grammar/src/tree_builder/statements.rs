@@ -125,7 +125,9 @@ impl Builder<'_> {
             }
         }
         let declared = children.required();
-        if let Some(export) = export.filter(|_| matches!(declared.rule, Rule::declaration | Rule::import)) {
+        if let Some(export) = export
+            && matches!(declared.rule, Rule::declaration | Rule::import)
+        {
             let symbol = export.children.only().unwrap_or_else(|| declared.children.first());
             marks.export = Name::new(self.text(symbol).trim_matches('"'));
             if marks.export == Name::EMPTY || declared.rule == Rule::import {

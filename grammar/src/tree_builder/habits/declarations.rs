@@ -108,8 +108,8 @@ impl<'a> Builder<'a> {
         let is_pointer = words.iter().any(|&(_, word)| word == "*");
         words.retain(|&(_, word)| word != "*");
         let [.., (_, word), (at, name)] = words[..] else { return None };
-        let is_sx = |word| !TYPE_WORDS.contains(&word) && (is_keyword(word) || word == "impl");
-        if is_keyword(name) || words.iter().any(|&(_, word)| is_sx(word)) {
+        let is_sx_keyword = |word| !TYPE_WORDS.contains(&word) && (is_keyword(word) || word == "impl");
+        if is_keyword(name) || words.iter().any(|&(_, word)| is_sx_keyword(word)) {
             return None;
         }
         let next = lexical::skip_space(self.code, at + name.len());

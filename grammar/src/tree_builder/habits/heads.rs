@@ -14,7 +14,9 @@ impl<'a> Builder<'a> {
         let is_word = |&(_, token): &(usize, &str)| !matches!(token, " " | "inline");
         let words: Vec<_> = lexical::tokens(self.code, start).filter(is_word).take(3).collect();
         let ([_, (_, ":"), (at, keyword)] | [(at, keyword), ..]) = words[..] else { return None };
-        let keyword = Some(keyword).filter(|keyword| matches!(*keyword, "for" | "while" | "if"))?;
+        if !matches!(keyword, "for" | "while" | "if") {
+            return None;
+        }
         let from = lexical::skip_space(self.code, at + keyword.len());
         let ends = |&(at, token): &(usize, &str)| token == "\n" || (token == "{" && !self.code[..at].ends_with('.'));
         let end = lexical::tokens(self.code, from).find(ends).map_or(self.code.len(), |(at, _)| at);
@@ -26,10 +28,14 @@ impl<'a> Builder<'a> {
     }
 
     pub fn c_style_loop_head(&self, start: usize) -> Option<Range<usize>> {
-        let head = self.loop_head(start)?;
-        let group = self.code[head.start..].starts_with('(').then(|| lexical::partner_on_line(self.code, head.start));
-        let head = group.flatten().map_or(head.clone(), |close| head.start..close + 1);
-        (lexical::tokens(&self.code[..head.end], head.start).filter(|&(_, it)| it == ";").count() == 2).then_some(head)
+        let mut head = self.loop_head(start)?;
+        if self.code[head.start..].starts_with('(')
+            && let Some(close) = lexical::partner_on_line(self.code, head.start)
+        {
+            head.end = close + 1;
+        }
+        let semicolons = lexical::tokens(&self.code[..head.end], head.start).filter(|&(_, token)| token == ";");
+        (semicolons.count() == 2).then_some(head)
     }
 
     pub fn c_style_loop(&self) -> Option<Diagnostic> {
@@ -40,7 +46,7 @@ impl<'a> Builder<'a> {
 
     pub fn for_in(&self, start: usize) -> Option<Diagnostic> {
         let range = self.loop_head(start)?;
-        let (names, subject) = bare(&self.code[range.clone()]).split_once(" in ")?;
+        let (names, subject) = unparenthesised(&self.code[range.clone()]).split_once(" in ")?;
         let names = names.trim_matches(['(', ')']);
         are_names(names).then(|| self.respell(range, ELEMENT_LAST, &format!("{subject}: ({names})")))
     }
@@ -51,7 +57,7 @@ impl<'a> Builder<'a> {
         if let Some((subject, names)) = head.strip_suffix('|').and_then(|head| head.rsplit_once('|'))
             && are_names(names)
         {
-            let subject = bare(subject.trim_end());
+            let subject = unparenthesised(subject.trim_end());
             let written =
                 if keyword == "for" { format!("{subject}: ({names})") } else { format!("{names} := {subject}") };
             return Some(self.respell(range, format!("`{keyword}` does not bind a name with `|…|`"), &written));
@@ -77,8 +83,9 @@ impl<'a> Builder<'a> {
             };
             return Some(self.respell(range, ELEMENT_LAST, &format!("{subject}: ({names})")));
         }
-        if let Some((name, subject)) = bare(head).split_once(':').map(|(name, subject)| (name.trim(), subject.trim()))
-            && (bare(head) != head || subject.contains(".."))
+        if let Some((name, subject)) =
+            unparenthesised(head).split_once(':').map(|(name, subject)| (name.trim(), subject.trim()))
+            && (unparenthesised(head) != head || subject.contains(".."))
             && name.split(' ').all(are_names)
         {
             return Some(self.respell(range, ELEMENT_LAST, &format!("{subject}: ({})", lexical::last_word(name))));
@@ -101,7 +108,7 @@ impl<'a> Builder<'a> {
 }
 
 /// Without the parentheses around all of it.
-fn bare(text: &str) -> &str {
+fn unparenthesised(text: &str) -> &str {
     if super::is_parenthesised(text) { &text[1..text.len() - 1] } else { text }
 }
 

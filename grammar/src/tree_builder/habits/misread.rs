@@ -25,18 +25,23 @@ impl Builder<'_> {
     /// The first expression of `--x;`, `*p = v;`, `char *s = v;` and `let (a, b) = v;`.
     pub fn check_prefixes(&mut self, first: Node, is_assigned: bool) {
         let text = self.text(first);
-        let is_name = |name: &&str| is_name_like(name) && first_word(name) == *name;
-        let after = |prefix| text.strip_prefix(prefix).filter(is_name);
+        let is_name = |name: &str| is_name_like(name) && first_word(name) == name;
         let is_product =
-            || text.split_once('*').is_some_and(|(ty, name)| is_name(&ty.trim_end()) && is_name(&name.trim_start()));
+            || text.split_once('*').is_some_and(|(ty, name)| is_name(ty.trim_end()) && is_name(name.trim_start()));
         let may_declare = || is_product() || self.foreign_destructure(first.start).is_some();
-        if let Some(path) =
-            text.strip_prefix('*').filter(|path| is_assigned && path.split('.').all(|name| is_name(&name)))
+        if is_assigned
+            && let Some(path) = text.strip_prefix('*')
+            && path.split('.').all(is_name)
         {
             self.fault(self.respell(first.range(), "a pointer is dereferenced with `.*`", &format!("{path}.*")));
-        } else if let Some(habit) = (is_assigned && may_declare()).then(|| self.declaration_habit()).flatten() {
+        } else if is_assigned
+            && may_declare()
+            && let Some(habit) = self.declaration_habit()
+        {
             self.fault(habit);
-        } else if let Some(name) = after("--") {
+        } else if let Some(name) = text.strip_prefix("--")
+            && is_name(name)
+        {
             self.fault(self.respell(first.range(), "sx has no `--`", &format!("{name} -= 1")));
         } else if !is_assigned {
             self.check_double_negation(first);

@@ -10,7 +10,9 @@ pub struct Site<'a> {
     pub token: &'a str,
     /// The statement so far, without the space before the token.
     pub before: &'a str,
+    /// The space between `before` and the token.
     pub gap: &'a str,
+    /// All the text that follows the token.
     pub after: &'a str,
 }
 
@@ -29,6 +31,7 @@ impl Site<'_> {
         self.at..self.here().end + if self.after.starts_with("mut ") { "mut ".len() } else { 0 }
     }
 
+    /// Whether `previous` stands right before the token, with no space between.
     pub fn touches(&self, previous: &str) -> bool {
         self.gap.is_empty() && self.before.ends_with(previous)
     }

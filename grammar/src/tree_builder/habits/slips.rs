@@ -79,16 +79,20 @@ impl Builder<'_> {
     /// `name: { … break name; … }`, with the fault at its `{` or, where it is a value, at its `:`.
     fn labelled_block(&self, site: &Site) -> Option<Diagnostic> {
         let colon = if site.token == ":" { site.at } else { site.end().checked_sub(1)? };
-        let open = self.code.get(colon..)?.starts_with(':').then(|| lexical::skip_space(self.code, colon + 1))?;
-        let label = last_word(&self.code[..colon]);
-        let close = self.code[open..].starts_with('{').then(|| lexical::partner(self.code, open))??;
+        if !self.code.get(colon..)?.starts_with(':') {
+            return None;
+        }
+        let (label, open) = (last_word(&self.code[..colon]), lexical::skip_space(self.code, colon + 1));
+        if !is_name_like(label) || !self.code[open..].starts_with('{') {
+            return None;
+        }
+        let close = lexical::partner(self.code, open)?;
         let names_label = |after: usize| first_word(self.code[after..].trim_start_matches([' ', ':'])) == label;
         let mut inside = lexical::tokens(&self.code[..close], open);
-        let is_left =
-            is_name_like(label) && inside.any(|(at, token)| token == "break" && names_label(at + token.len()));
-        is_left.then(|| {
-            let hint = format!("write `{label}: while true {{ …; break; }}`, or move the block into a function");
-            self.other_language(colon - label.len()..colon + 1, "only a loop takes a label", hint)
-        })
+        if !inside.any(|(at, token)| token == "break" && names_label(at + token.len())) {
+            return None;
+        }
+        let hint = format!("write `{label}: while true {{ …; break; }}`, or move the block into a function");
+        Some(self.other_language(colon - label.len()..colon + 1, "only a loop takes a label", hint))
     }
 }

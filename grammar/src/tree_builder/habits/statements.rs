@@ -49,8 +49,9 @@ impl Builder<'_> {
             let bare = || self.respell(next..next + 1 + label.len(), "a jump names its loop without a `:`", label);
             return Some(if is_label { bare() } else { self.keyword_as_name(start) });
         }
-        if let Some(keyword) =
-            misspelt_keyword(first).filter(|_| word.end < next && (at == next || rest.starts_with('(')))
+        if word.end < next
+            && (at == next || rest.starts_with('('))
+            && let Some(keyword) = misspelt_keyword(first)
         {
             let (span, title) = (self.span(word), format!("`{first}` is not a keyword"));
             return Some(Diagnostic::new(Code::Syntax, span, title).fix(
@@ -75,7 +76,7 @@ impl Builder<'_> {
         })
     }
 
-    /// If a report since the first `earlier` took `block` for a literal, the statement around it is misread too.
+    /// Breaks the statement around `block` if that was meant as a literal. `earlier` reports were made before it.
     pub fn check_literal_block(&mut self, block: Node, earlier: usize) {
         let brace = self.span(block.start..block.start + 1);
         let is_literal = |report: &Diagnostic| report.code == Code::OtherLanguage && report.primary.span == brace;

@@ -23,9 +23,9 @@ impl Builder<'_> {
         };
         let has_decrement = before.ends_with("--") && !before.ends_with("---");
         Some(match token {
-            "+" if site.touches("+") => self.step(at - 1..at + 1, stands_alone(after)),
-            "+" if after.starts_with('+') => self.step(at..at + 2, false),
-            _ if has_decrement => self.step(end - 2..end, stands_alone(&self.code[at..])),
+            "+" if site.touches("+") => self.increment(at - 1..at + 1, stands_alone(after)),
+            "+" if after.starts_with('+') => self.increment(at..at + 2, false),
+            _ if has_decrement => self.increment(end - 2..end, stands_alone(&self.code[at..])),
             "&" if !site.follows_value() => self.respell(site.with_mut(), "an address is taken with `@`", "@"),
             "->" if (site.touches_value() || (site.follows_name() && !site.follows_type("")))
                 && is_name_like(after.trim_start()) =>
@@ -86,7 +86,7 @@ impl Builder<'_> {
     }
 
     /// `++` or `--`. It has a direct spelling only after a place, in a statement of its own.
-    fn step(&self, range: std::ops::Range<usize>, stands_alone: bool) -> Diagnostic {
+    fn increment(&self, range: std::ops::Range<usize>, stands_alone: bool) -> Diagnostic {
         let operator = &self.code[range.clone()];
         let (title, update) = (format!("sx has no `{operator}`"), format!(" {}= 1", &operator[..1]));
         if stands_alone {

@@ -51,11 +51,14 @@ impl Builder<'_> {
 
     /// `Fn(s64) -> bool` reads as a call with an `->` left over.
     fn misspelt_closure(&self, site: &Site) -> Option<Diagnostic> {
-        let callee = site.callee().filter(|_| site.token == "->")?;
+        if site.token != "->" {
+            return None;
+        }
+        let callee = site.callee()?;
         let name = &self.code[callee.clone()];
-        let is_meant = matches!(name, "Fn" | "FnMut" | "FnOnce" | "Func" | "Function")
+        let means_closure = matches!(name, "Fn" | "FnMut" | "FnOnce" | "Func" | "Function")
             || (name != "Closure" && strsim::osa_distance(name, "Closure") <= 2);
-        is_meant.then(|| {
+        means_closure.then(|| {
             self.respell(callee, format!("the type of a closure starts with `Closure`, not `{name}`"), "Closure")
                 .hint("the type of a plain function has no name before it: `(s64) -> bool`")
         })
