@@ -98,12 +98,6 @@ pub fn is_keyword(word: &str) -> bool {
     Grammar::parse(Rule::keyword, word).is_ok()
 }
 
-/// Whether the rule reads all of the text.
-#[cfg(test)]
-pub fn is_whole_match(rule: Rule, text: &str) -> bool {
-    Grammar::parse(rule, text).is_ok_and(|pairs| pairs.as_str() == text)
-}
-
 /// A pair of the grammar. Its offsets are those of the whole text.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
