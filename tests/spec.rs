@@ -1,5 +1,6 @@
 //! Every program in `spec-tests/` and `examples/`, through `sx run` and as an optimised binary. One that
-//! compiles is also run in the compile-time interpreter, unless it says `// skip-on: interpreter: WHY`.
+//! compiles is also run in the compile-time interpreter, unless it says `// skip-on: interpreter: WHY`. Each such
+//! case is listed in the output, with its reason.
 //!
 //! `cargo test --test spec -- run::core/` picks some by name. `support/case.rs` describes what a case may expect.
 
@@ -21,9 +22,12 @@ fn run(path: &Path) -> datatest_stable::Result<()> {
         return Err(Failure(format!("no marker expects this message:\n{message}")).into());
     }
     verdict(&case, outcome)?;
-    let is_skipped = case.skips.iter().any(|(target, _)| target == "interpreter");
-    let is_rejected = case.name.starts_with("reject_");
-    if is_skipped || is_rejected || case.markers.iter().any(|marker| marker.expected == Expected::Error) {
+    if case.name.starts_with("reject_") || case.markers.iter().any(|marker| marker.expected == Expected::Error) {
+        return Ok(());
+    }
+    if let Some((_, reason)) = case.skips.iter().find(|(target, _)| target == "interpreter") {
+        // The harness cannot mark a test as skipped, but it lets this line through.
+        eprintln!("skipped in the interpreter: {}: {reason}", path.display());
         return Ok(());
     }
     interpret(case, &String::from_utf8_lossy(&fs::read(path)?))

@@ -174,7 +174,8 @@ fn errors_are_coloured_on_a_terminal() {
     symlink(env!("CARGO_BIN_EXE_sx"), project.path("sx")).unwrap();
     for (no_color, is_coloured) in [("", true), ("1", false)] {
         let shown = project.start(&format!("env TERM=xterm NO_COLOR={no_color} script -qec './sx check app.sx' log"));
-        assert_eq!(shown.exits(1).stdout.contains("\x1b["), is_coloured);
+        // This code ends a colour. A slow run also shows the progress line, which has codes of its own.
+        assert_eq!(shown.exits(1).stdout.contains("\x1b[0m"), is_coloured);
     }
 }
 

@@ -1,8 +1,9 @@
 //! The `sx` examples in the README and the pages under docs/.
 //!
 //! One that has a `main` is a case, as `support/case.rs` describes, and an `output` block right after it is its stdout.
-//! Any other must parse, as a file or as statements. A word after the `sx` of a fence is the name of a file for the
-//! page's later examples to import, or `check` for a program that cannot run here.
+//! Without that block it must print nothing. Any other example must parse, as a file or as statements. A word after the
+//! `sx` of a fence is the name of a file for the page's later examples to import, or `check` for a program that cannot
+//! run here.
 
 use crate::project::Project;
 use crate::support::process::finish;
@@ -55,7 +56,7 @@ fn behaves(example: &Block, output: Option<&Block>, files: &[&Block]) -> Result<
     let mut case = project.case();
     let outcome = if example.word == "check" { finish(&mut case.command(&["check"]), "") } else { case.run() };
     let outcome = outcome.map_err(|error| error.to_string())?;
-    case.stdout.clone_from(output.map_or(&outcome.stdout, |output| &output.text));
+    case.stdout = output.map(|output| output.text.clone()).unwrap_or_default();
     case.judge(&outcome).map_err(|fault| format!("{fault}\n{}", outcome.stderr))
 }
 
