@@ -1,13 +1,17 @@
 # Where `make install` puts bin/sx. Cargo's own folder is on the PATH of whoever has Rust.
 PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
-SX := $(or $(CARGO_TARGET_DIR),target)/release/sx
+TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
+SX := $(TARGET_DIR)/release/sx
 
 # Homebrew keeps zstd, which LLVM needs, outside the linker's search path.
 ifneq ($(shell command -v brew),)
 export LIBRARY_PATH := $(shell brew --prefix)/lib$(if $(LIBRARY_PATH),:$(LIBRARY_PATH))
 endif
 
-.PHONY: build run test test-cross bench lint install dist
+# `test`, `test-cross` and `lint` share one build. With other options cargo would choose other features, and build again.
+FULL_TEST := --workspace --locked --profile full-test
+
+.PHONY: build run quick test test-cross bench lint install dist
 
 build:
 	@scripts/setup build
@@ -16,9 +20,14 @@ build:
 run: build
 	"$(SX)" run examples/tour.sx
 
+# What each pass makes of its example, every kind of message, and the cases of the core language.
+quick:
+	@scripts/setup test
+	cargo test --workspace --locked --test spec --test suite -- run::core/ each_pass_has explanations:: messages::
+
 test:
 	@scripts/setup test
-	cargo test --workspace --locked --no-fail-fast
+	cargo test $(FULL_TEST) --no-fail-fast
 
 bench: build
 	@scripts/setup test
@@ -27,16 +36,19 @@ bench: build
 # The conformance tests use every core themselves.
 test-cross:
 	@scripts/setup cross
-	cargo test --test cross --locked -- --test-threads 1
+	cargo test $(FULL_TEST) --test cross -- --test-threads 1
 
 lint:
 	@scripts/setup test
 	cargo fmt --all --check
+	scripts/lint-width
 	cargo clippy --workspace --all-targets --test cross --locked -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps --document-private-items --locked
 	grep -rlE '^#!.*(/| )(ba)?sh$$' .ci scripts | xargs shellcheck
 	scripts/lint-python
 	npx --yes oxlint@1.98.0 --deny-warnings backend src tests
-	cargo run --quiet --locked -- fmt --check std runtime examples
+	cargo build $(FULL_TEST) --bin sx --test spec
+	"$(TARGET_DIR)/full-test/sx" fmt --check std runtime examples
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
@@ -44,4 +56,4 @@ install: build
 	@command -v sx >/dev/null || echo "Add $(PREFIX)/bin to your PATH to use sx."
 
 dist: build
-	scripts/package "$(SX)" "$(or $(CARGO_TARGET_DIR),target)/dist"
+	scripts/package "$(SX)" "$(TARGET_DIR)/dist"
