@@ -20,10 +20,11 @@ build:
 run: build
 	"$(SX)" run examples/tour.sx
 
-# What each pass makes of its example, every kind of message, and the cases of the core language.
+# What each pass makes of its example, a few files of errors, and the cases of the core language.
 quick:
 	@scripts/setup test
-	cargo test --workspace --locked --test spec --test suite -- run::core/ each_pass_has explanations:: messages::
+	cargo test --workspace --locked --test suite -- each_pass_has messages::
+	cargo test --workspace --locked --test spec -- --quiet run::core/
 
 test:
 	@scripts/setup test
