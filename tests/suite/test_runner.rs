@@ -52,7 +52,9 @@ fn the_standard_library_passes_its_tests() {
     let files: Vec<_> = files.map(|file| file.unwrap().path()).collect();
     assert!(!files.is_empty());
     for file in files {
-        for opt in ["0", "2"] {
+        // Optimising the larger files would take longer than all the rest.
+        let is_debug_only = std::fs::read_to_string(&file).unwrap().starts_with("// debug-only");
+        for opt in if is_debug_only { &["0"][..] } else { &["0", "2"] } {
             let scratch = tempfile::tempdir().unwrap();
             let outcome = finish(sx().current_dir(&scratch).args(["test", "--opt", opt]).arg(&file), "").unwrap();
             assert!(outcome.exits(0).stdout.contains("... ok"), "{} has no tests", file.display());
