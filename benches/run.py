@@ -18,8 +18,10 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from random import Random
 
 import growth
+import json_texts
 
 HERE = Path(__file__).resolve().parent
 Command = Sequence[str | Path]
@@ -140,6 +142,16 @@ def library(bench: Bench) -> Iterator[Row]:
     return bench.programs(HERE.glob("library/*.sx"), ".cpp", "Library, against C++'s", 1.0)
 
 
+def json_parsing(bench: Bench) -> Iterator[Row]:
+    source = HERE / "json_parsing" / "parse.sx"
+    binary = bench.binary(source)
+    for name, write in json_texts.DOCUMENTS.items():
+        path = bench.scratch / f"{name}.json"
+        path.write_text(write(Random(1)), encoding="utf-8")
+        peers: Command = [sys.executable, source.with_suffix(".py"), path]
+        yield bench.twins(f"Parsing JSON, against Python's `json`: {name}", [binary, path], peers, 0.5)
+
+
 def building(bench: Bench) -> Iterator[Row]:
     sx, c = (bench.big_program(language, 100_000) for language in ("sx", "c"))
     costs = bench.race(bench.debug_build(sx), bench.debug_build(c))
@@ -178,7 +190,8 @@ def compile_time(bench: Bench) -> Iterator[Row]:
 
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
-    section.__name__: section for section in (run_time, printing, library, building, start_up, scaling, compile_time)
+    section.__name__: section
+    for section in (run_time, printing, library, json_parsing, building, start_up, scaling, compile_time)
 }
 
 

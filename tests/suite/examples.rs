@@ -42,7 +42,8 @@ fn words_ranks_by_count_and_then_by_spelling() {
 #[test]
 fn json_indents_as_python_does() {
     let project = Project::new(include_str!("../../examples/json.sx"));
-    let print = |input: &str| finish(&mut project.command("run app.sx"), input).unwrap();
+    project.sx("build app.sx").exits(0);
+    let print = |input: &str| finish(&mut std::process::Command::new(project.path("app")), input).unwrap();
     let text = r#" {"a":[1,-2.5,{"b":null,"":[]},{ }],"c\"\u00e9":true, "d" : [[false]] }"#;
     let project_with_text = Project::new("").with("text.json", text);
     print(text).exits(0).prints(&project_with_text.start("python3 -m json.tool --indent 2 text.json").exits(0).stdout);
@@ -50,6 +51,8 @@ fn json_indents_as_python_does() {
     for broken in ["[1,]", "{1:2}", "\"open", "01", "1.", "1-2", "\"\\x\"", &"[".repeat(100_000)] {
         print(broken).exits(1).says("expected");
     }
+    print("1.50 \"\\u00e9\"\n").exits(0).prints("1.50\n\"\\u00e9\"\n");
+    project.with("text.json", text).start("./app -i0 --select a.2 text.json").exits(0).prints("{\"b\":null,\"\":[]}\n");
 }
 
 #[test]
