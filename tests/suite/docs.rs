@@ -22,7 +22,8 @@ struct Block {
 
 fn pages() -> Vec<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut pages: Vec<_> = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let entries = ["docs", "docs/library"].into_iter().flat_map(|folder| fs::read_dir(root.join(folder)).unwrap());
+    let mut pages: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     pages.retain(|page| page.extension().is_some_and(|extension| extension == "md") && !page.ends_with(GENERATED));
     pages.sort();
     pages.push(root.join("README.md"));

@@ -11,6 +11,7 @@ mod case_format;
 mod cleanup_order;
 mod cli;
 mod compile_time;
+mod data_modules;
 mod determinism;
 mod docs;
 mod dumps;
