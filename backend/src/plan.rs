@@ -1,4 +1,4 @@
-//! What all code generation units must agree on: who defines each symbol, and under which name.
+//! What all code generation units must agree on: who defines each symbol.
 
 use crate::{Opt, Settings};
 use rustc_hash::FxHashMap;
@@ -15,7 +15,6 @@ pub enum Destination {
 /// Below this many instructions, a unit's fixed costs outweigh what another core saves.
 const SMALLEST_UNIT: usize = 3000;
 const MOST_UNITS: usize = 32;
-const LONGEST_NAME: usize = 200;
 
 pub struct Plan<'a> {
     pub program: &'a Program,
@@ -24,8 +23,7 @@ pub struct Plan<'a> {
     pub destination: Destination,
     /// The functions of each unit. The first unit also has the globals and data.
     pub units: Vec<&'a [Tree]>,
-    /// The name of everything that the program defines.
-    pub names: FxHashMap<Symbol, String>,
+
     pub bodies: FxHashMap<Instance, &'a Tree>,
     pub exports: FxHashMap<Name, Symbol>,
     /// Whether the program can see or change how operations on floats round, and which flags they raise.
@@ -43,42 +41,18 @@ impl<'a> Plan<'a> {
         let may_split = destination != Destination::OneFile && settings.opt == Opt::None;
         let units = if may_split { split(&reachable.functions) } else { vec![&reachable.functions[..]] };
         let bodies = reachable.functions.iter().map(|tree| (tree.tables.instance, tree)).collect();
-        let (names, exports) = Default::default();
+        let export = |&symbol: &Symbol| match program.linkage(symbol) {
+            Linkage::Export(name) => Some((name, symbol)),
+            Linkage::Internal | Linkage::Foreign(_) => None,
+        };
+        let exports = reachable.symbols.keys().filter_map(export).collect();
         let mut roles = reachable.functions.iter().map(|tree| program.functions[tree.tables.instance].role);
         let has_strict_floats = roles.any(|role| role == Some(Role::UseFloatEnvironment));
-        let mut plan =
-            Self { program, reachable, settings, destination, units, names, bodies, exports, has_strict_floats };
-        plan.name_definitions();
-        plan
-    }
-
-    fn name_definitions(&mut self) {
-        let functions = self.reachable.functions.iter().map(|tree| Symbol::Function(tree.tables.instance));
-        let globals = self.reachable.globals.iter().copied().map(Symbol::Global);
-        let mut uses = FxHashMap::<String, u32>::default();
-        for symbol in functions.chain(globals).chain(self.reachable.data.iter().copied().map(Symbol::Data)) {
-            let name = match self.linkage(symbol) {
-                Linkage::Foreign(_) => continue,
-                Linkage::Export(name) => {
-                    self.exports.insert(name, symbol);
-                    name.to_string()
-                }
-                Linkage::Internal => {
-                    let name = internal_name(&symbol.describe(self.program));
-                    let count = uses.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
-                    if *count == 1 { name } else { format!("{name}${count}") }
-                }
-            };
-            self.names.insert(symbol, name);
-        }
+        Self { program, reachable, settings, destination, units, bodies, exports, has_strict_floats }
     }
 
     pub fn linkage(&self, symbol: Symbol) -> Linkage {
-        match symbol {
-            Symbol::Function(instance) => self.program.functions[instance].linkage,
-            Symbol::Global(global) => self.program.globals[global].linkage,
-            Symbol::Data(_) | Symbol::String(_) => Linkage::Internal,
-        }
+        self.program.linkage(symbol)
     }
 
     pub fn initial_data(&self, variable: &GlobalVariable) -> Option<&'a Data> {
@@ -96,13 +70,6 @@ impl<'a> Plan<'a> {
             _ => None,
         })
     }
-}
-
-/// No C identifier has a dot. Linkers give some other characters a meaning, and `$` is kept for numbering.
-fn internal_name(source_name: &str) -> String {
-    let safe =
-        |letter: char| if letter.is_ascii_alphanumeric() || ".(),[]*?! ".contains(letter) { letter } else { '_' };
-    "sx.".chars().chain(source_name.chars().take(LONGEST_NAME).map(safe)).collect()
 }
 
 /// Runs of functions with about equally many instructions.

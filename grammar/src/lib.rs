@@ -14,6 +14,7 @@
 mod braces;
 mod decode;
 mod directives;
+pub mod formats;
 mod lexical;
 mod mend;
 mod nodes;

@@ -74,6 +74,12 @@ impl Diagnostic {
         self
     }
 
+    /// Adds the hint, if there is one.
+    pub fn maybe_hint(mut self, text: Option<impl Into<String>>) -> Self {
+        self.hints.extend(text.map(Into::into));
+        self
+    }
+
     pub fn fix(mut self, title: impl Into<String>, span: Span, replacement: impl Into<String>) -> Self {
         self.fixes.push(Fix { title: title.into(), span, replacement: replacement.into() });
         self

@@ -50,6 +50,7 @@ mod code;
 mod constant;
 mod diagnostic;
 mod flow;
+pub mod fold;
 mod frame;
 mod intern;
 mod native;

@@ -3,6 +3,7 @@
 use crate::languages::native;
 use crate::print::show_by_display;
 use crate::{DataId, Global, Instance, Layout, Scalar, Symbol, ValueKind};
+use rustc_hash::FxHashMap;
 use std::fmt;
 
 /// Everything that a program defines. Foreign functions and globals are declared where they are mentioned.
@@ -12,6 +13,8 @@ pub struct Reachable {
     pub functions: Vec<native::Tree>,
     pub globals: Vec<Global>,
     pub data: Vec<DataId>,
+    /// The name that the linker knows each of those by.
+    pub symbols: FxHashMap<Symbol, String>,
     /// In a library, the function to run when it is loaded.
     pub constructor: Option<Instance>,
     /// How many bytes the main thread needs for large variables, beyond the usual stack.

@@ -57,6 +57,14 @@ impl Program {
         self.baked_strings.get(&text).map_or(Symbol::String(text), |&data| Symbol::Data(data))
     }
 
+    pub fn linkage(&self, symbol: Symbol) -> Linkage {
+        match symbol {
+            Symbol::Function(instance) => self.functions[instance].linkage,
+            Symbol::Global(global) => self.globals[global].linkage,
+            Symbol::Data(_) | Symbol::String(_) => Linkage::Internal,
+        }
+    }
+
     pub fn tag_number(&mut self, name: Name) -> u32 {
         self.tags.insert_full(name).0 as u32 + 1
     }

@@ -1,6 +1,6 @@
 //! Source files, laid end to end so that one pair of offsets locates anything in a program.
 
-use crate::{Key, Table, keys};
+use crate::{Ident, Key, Name, Table, keys};
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -23,6 +23,16 @@ impl Span {
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Self) -> Self {
         Self { start: self.start, end: last.end }
+    }
+
+    /// The empty span at its start.
+    pub fn before(self) -> Self {
+        Self { end: self.start, ..self }
+    }
+
+    /// The empty span at its end.
+    pub fn after(self) -> Self {
+        Self { start: self.end, ..self }
     }
 
     pub fn contains(self, inner: Self) -> bool {
@@ -111,6 +121,24 @@ impl Sources {
         let Some(file) = self.file_of(span).map(|id| &self.files[id]) else { return "" };
         let range = (span.start - file.base) as usize..span.end.saturating_sub(file.base) as usize;
         file.text.get(range).unwrap_or_default()
+    }
+
+    /// The file's text up to the span, without the blanks just before it.
+    pub fn before(&self, span: Span) -> &str {
+        let start = self.file_of(span).map_or(span.start, |file| self.files[file].base);
+        self.text(Span { start, end: span.start }).trim_end_matches([' ', '\t'])
+    }
+
+    /// The name with its place, if the text of the span ends in it.
+    pub fn name_ending(&self, span: Span, name: Name) -> Option<Ident> {
+        let start = span.end.saturating_sub(name.as_str().len() as u32);
+        self.text(span).ends_with(name.as_str()).then_some(Ident { name, span: Span { start, ..span } })
+    }
+
+    /// Where `text` first stands within the span.
+    pub fn find(&self, span: Span, text: &str) -> Option<Span> {
+        let start = span.start + self.text(span).find(text)? as u32;
+        Some(Span { start, end: start + text.len() as u32 })
     }
 
     /// The byte that follows the span, as text.

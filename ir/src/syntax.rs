@@ -138,10 +138,15 @@ impl<T> Show<T> for Marks {
     }
 }
 
+/// A place in the source that a dump shows.
+#[derive(Clone, Copy)]
+pub struct Site(pub Span);
+
 show_by_display!(Ident, FloatBits, When);
 
 show_by_program! {
     Truth => |truth, _program| truth.0,
+    Site => |site, program| program.sources.describe(site.0),
     IntLiteral => |literal, _program| literal.value(),
     ModuleId => |module, program| format_args!("<{}>", program.module_names[module]),
     DefId => |def, program| format_args!("@{}", program.module_names[program.def_modules[def]]),

@@ -77,7 +77,7 @@ impl<'h> Compiler<'h> {
 
     /// Loads the program and checks all of it. Returns whether it has no errors.
     pub fn check(&mut self, root: &Path) -> bool {
-        if self.load_program(root) && self.goes_as_far_as(Pass::infer) {
+        if self.load_program(root) && self.goes_as_far_as(Pass::instantiate) {
             self.during(Pass::infer, Unit::Aside(Name::new("the program")), |this| {
                 this.settle_conditionals();
                 this.check_main();
@@ -101,7 +101,7 @@ impl<'h> Compiler<'h> {
                     Task::Body(instance) => _ = self.checked(instance),
                     Task::Type(ty) => self.check_type(ty),
                     Task::Initial(global) => _ = self.initial_value(global),
-                    Task::Impl(id) => self.check_impl(id),
+                    Task::Impl(id) => self.queries().check_impl(id),
                     Task::Run(module, node) => self.run_top_level(module, node),
                     Task::Test(module, node) => self.check_test(module, node),
                     Task::Export(def) => self.check_export(def),

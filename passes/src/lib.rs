@@ -1,9 +1,9 @@
 //! The passes of the sx compiler, the table that orders them, the queries that drive them, and the interpreter.
 
-mod build;
 mod c_header;
 mod compiler;
 mod context;
+mod emit;
 mod host;
 pub mod index;
 pub mod interpreter;

@@ -1,19 +1,28 @@
 //! Watches each pass run, for `--dump-pass`, `--time` and the report of an internal error.
 
+use crate::machine::monomorphize;
 use crate::pipeline::Pass;
 use crate::{Compiler, PASSES};
+use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 use sx_ir::print::{Dump, Listing};
-use sx_ir::{Instance, ModuleId, Name};
+use sx_ir::{Instance, ModuleId, Name, Reachable, Span, Symbol};
 
 pub struct DumpRequest {
     /// Indexes into `PASSES`.
     pub passes: RangeInclusive<usize>,
     pub with_library: bool,
     pub function: Option<String>,
+}
+
+impl DumpRequest {
+    fn shows(&self, name: Name, is_users: bool) -> bool {
+        let is_named = self.function.as_ref().is_none_or(|wanted| answers_to(name.as_str(), wanted));
+        is_named && (is_users || self.with_library)
+    }
 }
 
 /// What a pass is running on.
@@ -118,8 +127,7 @@ impl Compiler<'_> {
             }
             Unit::Function(instance) => {
                 let function = program.functions[instance];
-                let is_named = request.function.as_ref().is_none_or(|name| answers_to(function.name.as_str(), name));
-                if !is_named || !(request.with_library || program.sources.is_users(function.span)) {
+                if !request.shows(function.name, program.sources.is_users(function.span)) {
                     return;
                 }
                 ((function.span.start, instance.0), function.name, tree.to_listing(program))
@@ -127,6 +135,34 @@ impl Compiler<'_> {
             Unit::File(_) | Unit::Aside(_) => return,
         };
         self.show_listing(pass, key, Listing { name: name.to_string(), ..listing });
+    }
+
+    /// Keeps an instance of the template at `declared` for the dump of `instantiate`. Of a library's template that the
+    /// user's code asks for at `site`, it keeps the line that says so.
+    pub(crate) fn show_instance(&mut self, name: Name, declared: Span, site: Span, serial: u32, tree: &impl Dump) {
+        let Some(request) = self.options.dump.as_ref().filter(|_| self.is_dumped(Pass::instantiate)) else { return };
+        let program = &self.context.program;
+        let is_whole = request.shows(name, program.sources.is_users(declared));
+        if !is_whole && !request.shows(name, program.sources.is_users(site)) {
+            return;
+        }
+        let mut listing = Listing { name: name.to_string(), ..tree.to_listing(program) };
+        if !is_whole {
+            listing.text.truncate(listing.text.find('\n').map_or(0, |end| end + 1));
+            listing.origins = vec![(0, site)];
+        }
+        // After the files, whose keys are small.
+        self.show_listing(Pass::instantiate, (u32::MAX - u32::from(is_whole), serial), listing);
+    }
+
+    /// Keeps the set of instances for the dump of `monomorphize`. `users` has what first led to each.
+    pub(crate) fn show_reachable(&mut self, reachable: &Reachable, users: &FxHashMap<Symbol, Symbol>) {
+        let (Some(request), program) = (&self.options.dump, &self.context.program) else { return };
+        let listing = monomorphize::listing(program, reachable, users, |instance| {
+            let function = program.functions[instance];
+            request.shows(function.name, program.sources.is_users(function.span))
+        });
+        self.show_listing(Pass::monomorphize, (0, 0), listing);
     }
 
     pub(crate) fn show_listing(&mut self, pass: Pass, key: (u32, u32), listing: Listing) {

@@ -84,9 +84,14 @@ pipeline! {
         desugar_ufcs "desugar-ufcs" "removes `ufcs` aliases; a dot call carries its candidates"
     }
     types {
-        infer "infer" "proves that each instance is well typed; removes generics and compile-time code"
+        instantiate "instantiate" "removes the compile-time parameters of a generic, in a copy for each use"
+        infer "infer" "proves that each instance is well typed; removes compile-time code"
     }
     types fn check_types(typed) -> collected {
+        order_arguments "order-arguments" "removes named arguments"
+        expand_assignments "expand-assignments" "removes `+=` and multiple assignment"
+        expand_chains "expand-chains" "removes `?.`, the fallback for a NaN and loops over iterators"
+        expand_c_calls "expand-c-calls" "removes the types that C lacks from the calls into it"
         expand_formats "expand-formats" "removes constant format strings"
         insert_coercions "insert-coercions" "removes implicit conversions and `xx`"
         check_mutability "check-mutability" "proves that only writable places are assigned"
@@ -113,7 +118,7 @@ pipeline! {
         lower_cleanup "lower-cleanup" "removes `defer` and `onfail`"
     }
     machine fn make_ssa(cleaned) -> ssa {
-        monomorphize "monomorphize" "removes instances, types and tags, in favour of symbols and integers"
+        monomorphize "monomorphize" "keeps the reachable instances, each under a symbol; numbers types and tags"
         insert_checks "insert-checks" "removes every operation that may trap"
         flatten "flatten" "removes nesting, leaving basic blocks"
         build_ssa "build-ssa" "removes variables, in favour of block parameters"

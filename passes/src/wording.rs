@@ -1,6 +1,7 @@
 //! Phrases that several messages share.
 
 use std::fmt::Display;
+use sx_ir::{Code, Diagnostic, Span};
 
 const MOST_NAMED: usize = 5;
 
@@ -21,4 +22,9 @@ pub fn counted(count: usize, noun: &str) -> String {
 pub fn shortened(name: &str) -> String {
     const LONGEST: usize = 100;
     name.char_indices().nth(LONGEST).map_or_else(|| name.into(), |(end, _)| format!("{}…", &name[..end]))
+}
+
+pub fn too_large(at: Span, type_name: &str) -> Diagnostic {
+    Diagnostic::new(Code::Limit, at, format!("`{}` would take 2 GiB or more", shortened(type_name)))
+        .hint("allocate data of this size at run time, with `alloc_slice`")
 }

@@ -64,6 +64,7 @@ impl Builder {
         let variable = GlobalVariable { name, span, ty, linkage, is_thread_local, is_constant: false, initial };
         let global = self.program().globals.push(variable);
         self.reachable.globals.push(global);
+        self.name_symbols();
         Symbol::Global(global)
     }
 
@@ -71,6 +72,7 @@ impl Builder {
         let data = Data { name: Name::new("data"), bytes: bytes.into(), align: 8, pointers, is_writable: false };
         let id = self.program().data.push(data);
         self.reachable.data.push(id);
+        self.name_symbols();
         id
     }
 
@@ -92,6 +94,11 @@ impl Builder {
         let Body { mut tree, blocks, .. } = body;
         tree.root = tree.list(&blocks);
         self.reachable.functions.push(lower_abi::run(&tree, &mut self.context));
+        self.name_symbols();
+    }
+
+    fn name_symbols(&mut self) {
+        self.reachable.symbols = sx_passes::machine::monomorphize::symbols(&self.context.program, &self.reachable);
     }
 
     pub fn objects(&self, opt: Opt) -> Vec<Vec<u8>> {

@@ -44,7 +44,7 @@ impl<'ctx> Unit<'_, 'ctx> {
 
     pub(super) fn name(&self, symbol: Symbol) -> Result<&str> {
         let missing = || Error::internal(format!("`{}` is used but not defined", symbol.describe(self.plan.program)));
-        self.plan.names.get(&symbol).map(String::as_str).ok_or_else(missing)
+        self.plan.reachable.symbols.get(&symbol).map(String::as_str).ok_or_else(missing)
     }
 
     /// Hides a definition from C, unless it is exported.

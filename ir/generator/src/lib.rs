@@ -16,8 +16,10 @@
 //! ```
 //!
 //! Every language becomes a module with types of its own. A derived language also gets a `Translate` trait, in which
-//! each surviving form has a default method and each removed or redefined form has none.
+//! each surviving form has a default method and each removed or redefined form has none. The first language of a
+//! family gets a `Copier` trait instead, for moving nodes between two of its trees.
 
+mod copies;
 mod language;
 mod printers;
 mod syntax;
@@ -52,7 +54,10 @@ fn module(language: &Language, parent: Option<&Language>, source: &str) -> Token
     let types = types::expand(language);
     let printers = printers::expand(language, source);
     let visitors = visitors::expand(language);
-    let translation = parent.map(|parent| translation::expand(parent, language));
+    let translation = match parent {
+        Some(parent) => translation::expand(parent, language),
+        None => copies::expand(language),
+    };
     quote! {
         #(#docs)*
         pub mod #name {

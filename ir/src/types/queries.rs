@@ -56,6 +56,81 @@ impl Types {
         matches!(self.kind(ty), Pointer(_) | ManyPointer(_) | Function(_) | Closure(_))
     }
 
+    /// Whether it is held as one address.
+    pub fn is_pointer(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), TypeKind::Pointer(_) | TypeKind::ManyPointer(_) | TypeKind::Function(_))
+    }
+
+    /// Whether a program declares the type, so that it can be given operators.
+    pub fn is_declared(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), TypeKind::Struct | TypeKind::Union | TypeKind::Enum | TypeKind::Protocol)
+    }
+
+    pub fn is_inferred_set(&self, ty: Type) -> bool {
+        self.kind(ty) == TypeKind::ErrorSet && self.tags(ty).is_none()
+    }
+
+    /// Whether every value of one number type has a value of the other without `xx`.
+    pub fn widens(&self, from: Type, to: Type) -> bool {
+        match (self.kind(from), self.kind(to)) {
+            (TypeKind::Int { is_signed: was_signed, bits: from }, TypeKind::Int { is_signed, bits: to }) => {
+                if was_signed == is_signed {
+                    from <= to
+                } else {
+                    is_signed && from < to
+                }
+            }
+            (TypeKind::Int { .. }, TypeKind::Float { .. }) => true,
+            (TypeKind::Float { bits: from }, TypeKind::Float { bits: to }) => from <= to,
+            _ => false,
+        }
+    }
+
+    /// Whether `xx` converts it to and from the other scalars.
+    pub fn is_castable(&self, ty: Type) -> bool {
+        let is_int_like = self.int_shape(ty).is_some() && ty != Type::TYPE;
+        is_int_like || ty == Type::BOOL || self.is_float(ty) || self.is_pointer(self.payload_or_self(ty))
+    }
+
+    pub fn pointee_or_self(&self, ty: Type) -> Type {
+        self.pointee(ty).unwrap_or(ty)
+    }
+
+    pub fn payload_or_self(&self, ty: Type) -> Type {
+        self.payload(ty).unwrap_or(ty)
+    }
+
+    pub fn lane_or_self(&self, ty: Type) -> Type {
+        if let TypeKind::Vector(_, lane) = self.kind(ty) { lane } else { ty }
+    }
+
+    /// The number type that a literal takes where a `ty` is expected: itself, its payload or that of its lanes.
+    pub fn number_within(&self, ty: Type) -> Option<Type> {
+        match self.kind(ty) {
+            TypeKind::Optional(inner) | TypeKind::Vector(_, inner) => self.number_within(inner),
+            _ => self.is_number(ty).then_some(ty),
+        }
+    }
+
+    pub fn has_arithmetic(&self, ty: Type) -> bool {
+        self.is_number(self.lane_or_self(ty))
+    }
+
+    /// What C takes and gives in place of `ty`. For a string, that is a pointer to its first byte.
+    pub fn as_in_c(&self, ty: Type) -> Type {
+        if self.is_string(self.payload_or_self(ty)) { Type::BYTES_POINTER } else { ty }
+    }
+
+    /// `Self` or `*Self`, which a dynamic call passes as a `*void`.
+    pub fn is_self(&self, ty: Type) -> bool {
+        self.pointee_or_self(ty) == Type::SELF
+    }
+
+    /// How many names a failable's value is bound to.
+    pub fn value_slots(&self, success: Type) -> usize {
+        self.tuple_elements(success).map_or(usize::from(success != Type::VOID), <[Type]>::len)
+    }
+
     pub fn as_enum(&self, ty: Type) -> Option<&EnumDefinition> {
         if let Definition::Enum(found) = self.definition(ty)? { Some(found) } else { None }
     }

@@ -4,8 +4,8 @@ use super::{Kind, Receiver};
 use crate::Compiler;
 use crate::names::{Declared, Place};
 use crate::queries::Entity;
-use crate::types::infer::Infer;
-use sx_ir::languages::dotted::Expr;
+
+use sx_ir::languages::instantiated::Expr;
 use sx_ir::{Ident, Known, ModuleId, Name, Origin, Span, Type};
 
 /// A name with its declaration, which for a built-in member such as `len` is `Span::NONE`.
@@ -64,7 +64,7 @@ impl Compiler<'_> {
 
     fn members_of(&mut self, ty: Type) -> Vec<Candidate> {
         let scope = self.module_scope(self.root);
-        let mut names = Infer::without_source(self, scope).member_names(ty);
+        let mut names = self.member_names(ty, scope);
         names.retain(|&name| name != Name::EMPTY);
         let located = |name| Ident { name, span: self.member_declaration(ty, name).unwrap_or(Span::NONE) };
         let mut members: Vec<_> = names.into_iter().map(located).collect();

@@ -1,13 +1,15 @@
 //! What an editor asks about a program: where each name is declared and used, and what it is.
 //!
 //! The index is kept only on request. `declarations` reads the output of `resolve`, so it covers code that inference
-//! never reaches; `infer::recording` adds the names that depend on types. A declaration is known by the span of its name.
+//! never reaches; `events` adds the names that depend on types. A declaration is known by the span of its name.
 
 mod calls;
 mod candidates;
 mod declarations;
+mod events;
 
 pub use candidates::Candidate;
+pub(crate) use events::Event;
 
 use crate::Compiler;
 use crate::queries::{Entity, Memo};
@@ -174,14 +176,9 @@ impl Compiler<'_> {
                 index.shorthands.insert(name.span, member);
             }
         }
-        for id in self.items.impls.conformances.keys() {
-            let conformance = &self.items.impls.conformances[id];
-            let protocol = conformance.protocol;
-            for method in conformance.methods.clone().into_values() {
-                let Entity::Def(def) = method else { continue };
-                let name = self.items.defs[def].name;
-                index.namesakes.extend(self.member_declaration(protocol, name.name).map(|member| (name.span, member)));
-            }
+        for (protocol, method) in self.items.impls.declared_methods() {
+            let name = self.items.defs[method].name;
+            index.namesakes.extend(self.member_declaration(protocol, name.name).map(|member| (name.span, member)));
         }
     }
 
@@ -189,18 +186,17 @@ impl Compiler<'_> {
     fn member_declaration(&mut self, ty: Type, name: Name) -> Option<Span> {
         let scope = self.module_scope(self.root);
         if let Some(position) = self.position_of(ty, name) {
-            let span = self.nominal(ty).spans.get(position).copied()?;
+            let span = self.nominal(ty).members.spans.get(position).copied()?;
             let used = self.index.as_ref().and_then(|index| index.usings.get(&(ty, span)).copied());
             return used.map_or(Some(span), |used| self.member_declaration(used, name));
         }
         if let Some(&def) = self.items.nominals.get(&ty).and_then(|nominal| nominal.nested.get(&name)) {
             return Some(self.items.defs[def].name.span);
         }
-        let impls = self.conformances(ty, None, Span::NONE, scope).into_iter();
-        let protocols: Vec<_> = impls.map(|id| self.items.impls.conformances[id].protocol).collect();
+        let protocols = self.queries().protocols(ty, Span::NONE, scope);
         let required = protocols.into_iter().find_map(|protocol| {
             let position = self.position_of(protocol, name)?;
-            self.nominal(protocol).spans.get(position).copied()
+            self.nominal(protocol).members.spans.get(position).copied()
         });
         required.or_else(|| self.anonymous_members(ty).into_iter().find_map(|part| self.member_declaration(part, name)))
     }

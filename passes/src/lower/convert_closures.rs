@@ -8,7 +8,7 @@
 //! ```
 
 use crate::Context;
-use crate::build::{Build, Form, builds};
+use crate::emit::{Build, Form, builds};
 use sx_ir::languages::closed::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;
 use sx_ir::{Const, Instance, Name, Part, Type, Typed};

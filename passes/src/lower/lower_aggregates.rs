@@ -9,7 +9,7 @@
 //! A value or a part whose type implements `Eq` or `Ord` is compared by a call of that method.
 
 use crate::Context;
-use crate::build::{Build, builds};
+use crate::emit::{Build, builds};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use sx_ir::languages::scalar::{Arm, Case, Expr, ExprId, Translate, Tree, Trees, from};

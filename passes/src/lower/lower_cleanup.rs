@@ -12,7 +12,7 @@
 
 use super::lower_errors::{TAG, VALUE};
 use crate::Context;
-use crate::build::{Build, Form, builds, is_valueless};
+use crate::emit::{Build, Form, builds, is_valueless};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sx_ir::languages::cleaned::{Branch, Expr, ExprId, Translate, Tree, Trees, from};

@@ -10,7 +10,7 @@
 
 use super::trace_frames;
 use crate::Context;
-use crate::build::{Build, Form, builds, is_valueless};
+use crate::emit::{Build, Form, builds, is_valueless};
 use sx_ir::languages::tagged::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::{Binding, Bytes, CompareOp, Const, Known, Label, Role, Type, Typed, When};
 

@@ -8,7 +8,7 @@
 //! A `List` may grow or shrink under the loop, so its elements are looked up again wherever they are used.
 
 use crate::Context;
-use crate::build::{Build, builds};
+use crate::emit::{Build, builds};
 use rustc_hash::FxHashMap;
 use sx_ir::languages::looped::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::{BinaryOp, Binding, CompareOp, Const, Label, Local, LocalKind, Type, Typed};

@@ -7,7 +7,7 @@
 
 use super::lower_optionals::Optionals;
 use crate::Context;
-use crate::build::{Build, builds};
+use crate::emit::{Build, builds};
 use rustc_hash::FxHashSet;
 use sx_ir::languages::switched::{Branch, Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;

@@ -6,7 +6,7 @@
 //! ```
 
 use crate::Context;
-use crate::build::{Build, builds};
+use crate::emit::{Build, builds};
 use rustc_hash::FxHashSet;
 use sx_ir::languages::unwrapped::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::{Binding, Bytes, Class, CompareOp, Local, LocalKind, Type, Typed};

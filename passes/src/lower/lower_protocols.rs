@@ -8,7 +8,7 @@
 //! An `#inline` value holds the words of its table itself: `a.alloc(8)` becomes `a.alloc(a.context, 8)`.
 
 use crate::Context;
-use crate::build::{Build, Form, builds};
+use crate::emit::{Build, Form, builds};
 use sx_ir::languages::erased::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;
 use sx_ir::{Address, Const, DataId, Definition, Known, Name, Part, Symbol, Type, TypeKind, Typed};

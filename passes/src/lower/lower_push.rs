@@ -6,7 +6,7 @@
 //! ```
 
 use crate::Context;
-use crate::build::{Build, builds};
+use crate::emit::{Build, builds};
 use sx_ir::languages::contextless::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::{Const, Role, Type, Typed, When};
 

@@ -10,7 +10,7 @@
 
 use super::non_null::NonNull;
 use crate::Context;
-use crate::build::{Build, Form, builds};
+use crate::emit::{Build, Form, builds};
 use sx_ir::languages::checked::{Branch, Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;
 use sx_ir::{

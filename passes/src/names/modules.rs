@@ -150,6 +150,11 @@ impl Modules {
         matches
     }
 
+    /// What the file declares under that name, or else another file of its directory does.
+    pub fn declared_beside(&self, file: ModuleId, name: Name) -> Option<Declared> {
+        [file].into_iter().chain(self.files_beside(file)).find_map(|file| self.table[file].names.get(&name).copied())
+    }
+
     fn files_beside(&self, module: ModuleId) -> Vec<ModuleId> {
         let imports = self.table[module].directory.map_or(&[][..], |directory| &self.table[directory].imports);
         imports.iter().map(|import| import.module).collect()

@@ -27,7 +27,7 @@ pub fn run(tree: &from::Tree, context: &mut Context, modules: &mut Modules, part
     let (scope, of_impl) = Default::default();
     let mut pass = Resolve { trees: Trees::for_part(tree), context, modules, module: part.module, scope, of_impl };
     let root = if part.is_inserted {
-        pass.scope.cloud();
+        pass.scope.mark_insert();
         pass.statements(part.nodes)
     } else {
         let nodes: Scratch<_> = part.nodes.iter().map(|&node| pass.top_level(node)).collect();
@@ -50,7 +50,7 @@ impl Scope {
     }
 
     /// From here on, an `#insert` may have hidden any name. The nameless entry marks the spot.
-    fn cloud(&mut self) {
+    fn mark_insert(&mut self) {
         self.declare(Ident { name: Name::EMPTY, span: Span::NONE });
     }
 
@@ -161,9 +161,9 @@ impl<'a> Translate<'a> for Resolve<'a> {
     }
 
     fn on_name(&mut self, at: Span, name: Ident) -> ExprId {
-        let (local, cloud) = (self.scope.innermost.get(&name.name), self.scope.innermost.get(&Name::EMPTY));
+        let (local, insert) = (self.scope.innermost.get(&name.name), self.scope.innermost.get(&Name::EMPTY));
         let form = match local {
-            _ if cloud > local => Expr::Unbound { name },
+            _ if insert > local => Expr::Unbound { name },
             Some(&index) => Expr::Local { binder: Binder(self.scope.declared[index].0) },
             None => {
                 match (&self.modules.lookup(self.module, name.name)[..], primitive(name.name, &self.context.program)) {
@@ -311,7 +311,7 @@ impl<'a> Translate<'a> for Resolve<'a> {
 
     fn on_insert(&mut self, at: Span, code: from::ExprId) -> ExprId {
         let code = self.expr(code);
-        self.scope.cloud();
+        self.scope.mark_insert();
         self.add(at, Expr::Insert { code })
     }
 

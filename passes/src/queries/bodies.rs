@@ -4,7 +4,7 @@ use super::{Memo, Question};
 use crate::machine::verify::verify;
 use crate::observer::Unit;
 use crate::pipeline::Pass;
-use crate::types::infer::Infer;
+use crate::types::infer;
 use crate::{Compiler, Mode};
 use std::rc::Rc;
 use sx_ir::languages::{collected, ssa, typed};
@@ -22,7 +22,7 @@ impl Compiler<'_> {
             }
             let header = header.or_else(|| this.items.instances[instance].faulty_header.clone())?;
             this.during(Pass::infer, Unit::Function(instance), |this| {
-                Infer::new(this, source.code.env.clone()).body(instance, &source, &header)
+                infer::body(this.queries(), instance, &source, &header)
             })
         };
         self.ask(Question::Body(instance), |this| &mut this.items.instances[instance].checked, compute)?

@@ -1,10 +1,10 @@
 //! What each declaration stands for.
 
-use super::{Def, DefSource, Entity, Fragment, FunctionSource, Memo, Question, Task};
+use super::{Builtin, Def, DefSource, Entity, Evaluated, Fragment, FunctionSource, Memo, Question, Task};
 use crate::Compiler;
-use crate::interpreter::Purpose;
-use crate::types::infer::{Builtin, Evaluated, Infer};
-use sx_ir::languages::dotted::Expr;
+
+use crate::types::{declarations, infer};
+use sx_ir::languages::instantiated::Expr;
 use sx_ir::{Code, Const, DefId, Diagnostic, Ident, Known, Marks, Name, Role, Type};
 
 impl Compiler<'_> {
@@ -55,7 +55,7 @@ impl Compiler<'_> {
                 Known::Library(name, span) => self.context.program.libraries.push((span, Name::new(&name.to_text()))),
                 Known::Template(template) if template == def => {
                     let definition = self.definition(def);
-                    Infer::new(self, definition.env).check_template(definition.node);
+                    self.queries().evaluating(&definition.env, |cx| declarations::check_template(cx, &definition));
                 }
                 _ => {}
             },
@@ -86,7 +86,7 @@ impl Compiler<'_> {
                 let Def { name, full_name, .. } = self.items.defs[def];
                 Entity::of_type(self.declare_type(value, full_name, name.span))
             }
-            _ => match Infer::new(self, value.env).initializer(annotation, Some(value.node), Purpose::Automatic) {
+            _ => match infer::constant(self.queries(), &value, annotation) {
                 Evaluated::Known(value, ty) => Entity::Const(value, ty),
                 Evaluated::AtRunTime(Some(function), ty) => self.constant_computed_at_start(def, function, ty),
                 Evaluated::AtRunTime(None, _) => {
@@ -116,31 +116,25 @@ impl Compiler<'_> {
         Entity::Const(Const::new(Known::Function(instance)), Type::COMPTIME)
     }
 
+    /// Which builtin a template is, if it is one.
+    pub(crate) fn builtin(&mut self, def: DefId) -> Option<Builtin> {
+        if self.definition(def).is_builtin() { Builtin::named(self.items.defs[def].name.name) } else { None }
+    }
+
+    pub(crate) fn in_standard_library(&mut self, name: Name) -> Option<DefId> {
+        let library = self.library_module("modules/std.sx");
+        self.modules.lookup(library, name).first().map(|found| found.def)
+    }
+
     /// A program may declare any function of the standard library for itself, as `#builtin`.
     fn library_function(&mut self, def: DefId, name: Ident) -> Entity {
-        let library = self.library_module("modules/std.sx");
-        match self.modules.lookup(library, name.name).first() {
-            Some(found) if found.def != def => self.def_value(found.def),
+        match self.in_standard_library(name.name) {
+            Some(found) if found != def => self.def_value(found),
             _ => {
                 let title = format!("there is no built-in function named `{name}`");
                 self.context.report(Diagnostic::new(Code::UnknownName, name.span, title));
                 Entity::ERROR
             }
         }
-    }
-}
-
-impl Fragment {
-    /// Whether this is a function that has an instance for each set of compile-time arguments.
-    pub fn is_generic(&self) -> bool {
-        let Expr::Function { generics, params, .. } = self.form() else { return false };
-        let tree = &self.env.tree;
-        let is_slice = |ty: Option<_>| ty.is_some_and(|ty| matches!(tree[ty], Expr::SliceType { .. }));
-        !generics.is_empty()
-            || tree[params].iter().any(|param| param.is_comptime || (param.is_variadic && !is_slice(param.ty)))
-    }
-
-    pub fn is_builtin(&self) -> bool {
-        matches!(self.form(), Expr::Function { body: Some(body), .. } if matches!(self.env.tree[body], Expr::Builtin))
     }
 }

@@ -3,7 +3,7 @@
 use super::Entity;
 use crate::Compiler;
 use crate::interpreter::Purpose;
-use crate::types::infer::Infer;
+
 use sx_ir::{Code, Const, Diagnostic, Instance, Known, Name, Role, Span, Type};
 
 impl Compiler<'_> {
@@ -71,7 +71,7 @@ impl Compiler<'_> {
         let function = self.context.program.functions[callback];
         let outcome = self.evaluate(callback, Purpose::Explicit, function.span);
         self.pass_output_on();
-        let verdict = Infer::without_source(self, self.items.instances[callback].scope).explain(outcome, function.span);
+        let verdict = self.value_of_run(outcome, function.span, self.items.instances[callback].scope);
         if verdict.is_some_and(|verdict| verdict != Const::bool(true)) {
             let title = format!("the post-link callback `{}` returned false", function.name);
             self.context.report(Diagnostic::new(Code::BuildFailed, function.span, title));

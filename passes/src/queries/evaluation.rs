@@ -1,15 +1,35 @@
 //! Connects the interpreter to the queries, and passes on what compile-time code prints.
 
-use super::Memo;
+use super::{Memo, ScopeId};
 use crate::interpreter::{self, BuildSettings, Environment, Failure, Machine, Purpose, Request};
-use crate::types::infer::Infer;
+use crate::types::diagnose::ComptimeError;
+use crate::types::infer;
 use crate::{Compiler, Context, Host};
 use std::rc::Rc;
 use sx_ir::languages::{linked, ssa};
-use sx_ir::{Const, Global, Instance, ModuleId, Span};
+use sx_ir::{Const, Global, Instance, ModuleId, Span, Type};
 
 /// An automatic evaluation is only worth it while it is quick.
 const AUTOMATIC_STEP_LIMIT: u64 = 2_000_000;
+
+/// How far an expression could be worked out while compiling.
+#[derive(Clone, Copy)]
+pub enum Evaluated {
+    Known(Const, Type),
+    /// With the function that gives the value, unless it needs a variable of the code around it.
+    AtRunTime(Option<Instance>, Type),
+    /// An error has been reported.
+    Failed,
+}
+
+impl Evaluated {
+    pub fn ty(self) -> Type {
+        match self {
+            Self::Known(_, ty) | Self::AtRunTime(_, ty) => ty,
+            Self::Failed => Type::ERROR,
+        }
+    }
+}
 
 /// Runs happen in the order that their values are needed, so their output waits here to be put in source order.
 #[derive(Default)]
@@ -28,6 +48,18 @@ impl Compiler<'_> {
         outcome
     }
 
+    /// The value of a run that had to succeed. Otherwise it reports why that did not.
+    pub(crate) fn value_of_run(&mut self, outcome: Result<Const, Failure>, at: Span, scope: ScopeId) -> Option<Const> {
+        match outcome {
+            Ok(value) => return Some(value),
+            Err(Failure::Fault(diagnostic)) => self.report_in(scope, *diagnostic),
+            Err(Failure::GaveUp) => self.queries().report_in(scope, at, ComptimeError::GaveUp),
+            Err(Failure::NeedsC(call)) => self.queries().report_in(scope, at, ComptimeError::NeedsC(call)),
+            Err(Failure::Reported) => {}
+        }
+        None
+    }
+
     /// Whether the running evaluation may be left to run time, rather than be a cycle.
     fn may_give_up(&self) -> bool {
         self.output.running.is_some_and(|(_, purpose)| purpose.may_give_up())
@@ -35,7 +67,7 @@ impl Compiler<'_> {
 
     pub(crate) fn run_top_level(&mut self, module: ModuleId, node: linked::ExprId) {
         let item = self.resolved(module, node);
-        Infer::new(self, item.env).run_for_effect(item.node);
+        infer::run_for_effect(self.queries(), &item);
     }
 
     pub(crate) fn pass_output_on(&mut self) {

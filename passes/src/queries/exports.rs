@@ -3,7 +3,7 @@
 use super::{Def, Entity, ParamKind};
 use crate::Compiler;
 use crate::c_header::{self, Prototype};
-use crate::types::infer::Infer;
+
 use rustc_hash::FxHashSet;
 use sx_ir::{Code, DefId, Diagnostic, Instance, Known, Linkage, Name, Span, Type};
 
@@ -87,12 +87,7 @@ impl Compiler<'_> {
             self.require_c_form(header.result, at);
         }
         self.mention(function);
-        let scope = self.items.instances[function].scope;
-        let entry = if self.has_errors() {
-            function
-        } else {
-            Infer::without_source(self, scope).entry_for_c(function, &header)
-        };
+        let entry = if self.has_errors() { function } else { self.entry_for_c(function, &header) };
         self.context.program.functions[entry].linkage = Linkage::Export(symbol);
         self.items.exports.insert(symbol, Export { function, entry });
     }

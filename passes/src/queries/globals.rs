@@ -1,10 +1,10 @@
 //! Global variables and their initial values.
 
-use super::{Def, Entity, Fragment, Memo, Question, ScopeId};
+use super::{Def, Entity, Evaluated, Fragment, Memo, Question, ScopeId};
 use crate::Compiler;
 use crate::interpreter::Purpose;
-use crate::types::infer::{Evaluated, Infer};
-use sx_ir::languages::dotted::Expr;
+use crate::types::{declarations, infer};
+use sx_ir::languages::instantiated::Expr;
 use sx_ir::{
     Address, Code, Const, Data, DefId, Diagnostic, Global, GlobalVariable, Initial, Instance, Known, Linkage, Symbol,
     Type,
@@ -23,12 +23,16 @@ impl Compiler<'_> {
     pub(crate) fn declare_global(&mut self, def: DefId, declaration: Fragment) -> Entity {
         let Expr::Variable { ty, value, .. } = declaration.form() else { return Entity::ERROR };
         let name = self.items.defs[def].name;
-        let mut infer = Infer::new(self, declaration.env.clone());
-        let foreign = value.and_then(|value| infer.foreign(value, name, false));
-        let (ty, initializer) = match ty {
-            Some(ty) => (infer.variable_type(ty), Initializer::Declared(declaration)),
-            None => {
-                let inferred = infer.unevaluated_initializer(value);
+        let env = &declaration.env.clone();
+        let (foreign, ty) = self.queries().evaluating(env, |cx| {
+            let foreign = value.and_then(|value| declarations::foreign(cx, env, value, name.name, false));
+            (foreign, ty.map(|ty| declarations::variable_type(cx, env, ty)))
+        });
+        let (ty, initializer) = match (ty, value) {
+            (Some(ty), _) => (ty, Initializer::Declared(declaration)),
+            (None, None) => return Entity::ERROR,
+            (None, Some(value)) => {
+                let inferred = infer::untyped_global(self.queries(), &env.at(value));
                 (inferred.ty(), Initializer::Inferred(inferred))
             }
         };
@@ -79,7 +83,7 @@ impl Compiler<'_> {
             self.context.report(Diagnostic::new(Code::NotConstant, variable.span, title));
             return false;
         }
-        let store = Infer::without_source(self, scope).store_result(global, function);
+        let store = self.initializer_of(global, function, scope);
         self.context.program.globals[global].initial = Initial::AtStartUp(store);
         true
     }
@@ -99,8 +103,8 @@ impl Compiler<'_> {
         self.complete(ty);
         let evaluated = match initializer {
             Initializer::Declared(declaration) => {
-                let Expr::Variable { ty: annotation, value, .. } = declaration.form() else { return false };
-                match Infer::new(self, declaration.env.clone()).initializer(annotation, value, Purpose::Initial) {
+                let Expr::Variable { ty: Some(annotation), value, .. } = declaration.form() else { return false };
+                match infer::typed_global(self.queries(), &declaration.env.at(annotation), ty, value) {
                     // It is built where it stays, since it may be too large for the stack.
                     Evaluated::AtRunTime(Some(_), _) if value.is_none() => {
                         return self.compute_at_start(global, declaration.env.scope, None);

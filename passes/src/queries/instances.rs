@@ -1,11 +1,11 @@
 //! Function instances and their signatures.
 
-use super::{Entity, Env, Fragment, Memo, Question, ScopeId, Task};
+use super::{Fragment, Header, Memo, Parameter, Question, ScopeId, Task};
 use crate::Compiler;
-use crate::types::infer::Infer;
+use crate::types::infer;
 use std::rc::Rc;
-use sx_ir::languages::{collected, dotted, ssa};
-use sx_ir::{Const, DefId, Function, Ident, Instance, Known, Linkage, Name, Signature, Span, Type, TypeKind};
+use sx_ir::languages::{collected, ssa};
+use sx_ir::{Function, Instance, Linkage, Name, Signature, Span, Type, TypeKind};
 
 #[derive(Default)]
 pub struct InstanceInfo {
@@ -31,55 +31,6 @@ pub struct FunctionSource {
     pub is_abstract: bool,
 }
 
-/// What a caller needs to know.
-#[derive(Clone)]
-pub struct Header {
-    pub params: Vec<Parameter>,
-    /// For a bare `!`, with the instance's own error set.
-    pub result: Type,
-    /// Where the result type is written.
-    pub result_span: Span,
-    /// The type of the function as a value.
-    pub ty: Type,
-}
-
-#[derive(Clone)]
-pub struct Parameter {
-    pub name: Ident,
-    pub ty: Type,
-    pub kind: ParamKind,
-    pub default: Option<dotted::ExprId>,
-}
-
-#[derive(Clone, PartialEq)]
-pub enum ParamKind {
-    Plain,
-    /// A closure that the function only calls or lends on.
-    NoEscape,
-    /// Its argument chose the instance, and is not passed.
-    Comptime,
-    /// `..xs: []T`
-    Slice,
-    /// One parameter for each element that is a value, which has its type here.
-    Pack(Vec<Option<Type>>),
-    CVarargs,
-}
-
-impl Parameter {
-    pub fn is_variadic(&self) -> bool {
-        !matches!(self.kind, ParamKind::Plain | ParamKind::NoEscape | ParamKind::Comptime)
-    }
-
-    /// The types of the run-time parameters that it becomes.
-    pub fn passed(&self) -> Vec<Type> {
-        match &self.kind {
-            ParamKind::Plain | ParamKind::NoEscape | ParamKind::Slice => vec![self.ty],
-            ParamKind::Pack(elements) => elements.iter().flatten().copied().collect(),
-            ParamKind::Comptime | ParamKind::CVarargs => Vec::new(),
-        }
-    }
-}
-
 impl Compiler<'_> {
     pub(crate) fn new_instance(&mut self, name: Name, span: Span, scope: ScopeId) -> Instance {
         let function =
@@ -94,61 +45,11 @@ impl Compiler<'_> {
         instance
     }
 
-    /// A function that has no source. Inference builds its body directly.
-    pub(crate) fn made_up_instance(
-        &mut self,
-        name: Name,
-        span: Span,
-        scope: ScopeId,
-        params: &[Type],
-        result: Type,
-    ) -> Instance {
-        let instance = self.new_instance(name, span, scope);
-        let unnamed = Ident { name: Name::EMPTY, span };
-        let params = params.iter().map(|&ty| Parameter { name: unnamed, ty, kind: ParamKind::Plain, default: None });
-        self.set_header(instance, params.collect(), result, span);
-        instance
-    }
-
-    /// The one function or type that `template` gives for `args`, which `bindings` binds to its parameters.
-    pub(crate) fn apply(
-        &mut self,
-        template: DefId,
-        args: Vec<Const>,
-        bindings: Vec<(Ident, Entity)>,
-        site: Span,
-        user: ScopeId,
-    ) -> Option<Const> {
-        let key = (template, args);
-        if let Some(&known) = self.items.applications.get(&key) {
-            return Some(known);
-        }
-        let (definition, def) = (self.definition(template), &self.items.defs[template]);
-        let shown: Vec<_> =
-            key.1.iter().map(|arg| arg.describe(&self.context.program)).filter(|arg| !arg.is_empty()).collect();
-        let (name, span) = (Name::new(&format!("{}({})", def.full_name, shown.join(", "))), def.name.span);
-        let scope = self.instance_scope(definition.env.scope, name, site, user)?;
-        bindings.into_iter().for_each(|(name, entity)| self.bind(scope, name, entity));
-        let code = Env { tree: definition.env.tree.clone(), scope }.at(definition.node);
-        let made = if matches!(definition.form(), dotted::Expr::Function { .. }) {
-            Known::Function(self.source_instance(
-                name,
-                span,
-                FunctionSource { code, receiver: None, is_abstract: false },
-            ))
-        } else {
-            let ty = self.declare_type(code, name, span);
-            self.items.made_by.insert(ty, key.clone());
-            Known::Type(ty)
-        };
-        Some(*self.items.applications.entry(key).or_insert(Const::new(made)))
-    }
-
     /// `None` if the signature has an error.
     pub(crate) fn header(&mut self, instance: Instance) -> Option<Rc<Header>> {
         let compute = |this: &mut Self| {
             let source = this.items.instances[instance].source.clone()?;
-            Infer::new(this, source.code.env.clone()).header(instance, &source)
+            infer::header(this.queries(), instance, &source)
         };
         self.ask(Question::Signature(instance), |this| &mut this.items.instances[instance].header, compute)?
     }
@@ -168,6 +69,14 @@ impl Compiler<'_> {
         let header = Rc::new(Header { params, result, result_span, ty });
         self.items.instances[instance].header = Memo::Answered(Some(header.clone()));
         header
+    }
+
+    /// The result with a set of its own, if it has a bare `!`.
+    pub(crate) fn with_own_set(&mut self, result: Type, owner: Name, span: Span) -> Type {
+        let types = &mut self.context.program.types;
+        let Some((value, Type::ANY_TAG)) = types.failable(result) else { return result };
+        let set = types.inferred_set(owner, span);
+        types.intern(TypeKind::Failable { value, set })
     }
 
     /// A result as a function type has it, where every bare `!` is alike.

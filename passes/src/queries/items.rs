@@ -1,39 +1,14 @@
 //! Everything that the queries have found out so far.
 
-use super::impls::Impls;
 use super::late::LateFunctions;
 use super::scopes::{Origin, OriginId, Scope};
-use super::{Entity, Env, ImplId, InstanceInfo, Memo, Nominal, Question, ScopeId, Variable, VariableId};
+use super::{Entity, Evaluated, Fragment, InstanceInfo, Memo, Nominal, Question, ScopeId, Variable, VariableId};
+use crate::types::traits::{ImplId, Impls};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
+use std::rc::Rc;
 use sx_ir::languages::{dotted, linked};
 use sx_ir::{Const, DefId, Global, Ident, Instance, Marks, ModuleId, Name, Role, Signature, Span, Table, Type};
-
-/// A source node, with what its names mean.
-#[derive(Clone)]
-pub struct Fragment {
-    pub env: Env,
-    pub node: dotted::ExprId,
-}
-
-impl Fragment {
-    pub fn form(&self) -> dotted::Expr {
-        self.env.tree[self.node]
-    }
-
-    /// The parameters of a function or a generic type.
-    pub fn params(&self) -> &[dotted::Param] {
-        use dotted::Expr::{Function, Protocol, Struct};
-        match self.form() {
-            Function { params, .. } | Struct { params, .. } | Protocol { params, .. } => &self.env.tree[params],
-            _ => &[],
-        }
-    }
-
-    pub fn span(&self) -> Span {
-        self.env.tree.at(self.node)
-    }
-}
 
 /// A `::` or a global variable.
 pub struct Def {
@@ -86,6 +61,8 @@ pub struct Items {
     pub drafts_begun: u32,
 
     pub instances: Table<Instance, InstanceInfo>,
+    /// The source that `instantiate` copies for each template, by its place.
+    pub templates: FxHashMap<Span, (Rc<dotted::Tree>, dotted::ExprId)>,
     /// What a template gives for these compile-time arguments: a function or a type.
     pub applications: FxHashMap<(DefId, Vec<Const>), Const>,
     pub aggregate_arguments: FxHashMap<(Type, Name), Const>,
@@ -100,9 +77,11 @@ pub struct Items {
     pub exports: indexmap::IndexMap<Name, super::exports::Export, rustc_hash::FxBuildHasher>,
     /// The function that runs every start-up initialiser, whose body is built last of all.
     pub start_up: Option<Instance>,
-    /// The results of `#run`s and of calls that give a type, and the types written out in place.
-    pub evaluated: FxHashMap<(ScopeId, Span), Option<(Const, Type)>>,
-    pub type_results: FxHashMap<(Instance, Vec<Const>), Option<Const>>,
+    /// The results of `#run`s, and of the calls that give a type.
+    pub runs: FxHashMap<(ScopeId, Span), Evaluated>,
+    pub type_results: FxHashMap<(Instance, Vec<Const>), Type>,
+    /// The structs and their like that are written where a type is wanted, with no declaration of their own.
+    pub types_in_place: FxHashMap<(ScopeId, Span), Type>,
 
     pub nominals: FxHashMap<Type, Nominal>,
     /// The types with a cycle, or with an error in a `#using` or in the heading of an enum or impl.

@@ -6,7 +6,7 @@
 
 use super::ScopeId;
 use crate::Compiler;
-use crate::types::infer::Infer;
+use crate::types::synthesis;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::rc::Rc;
@@ -117,7 +117,7 @@ impl Compiler<'_> {
             let (late, keys) = (late.clone(), self.keys(late));
             if *built_with != Some(keys.len()) {
                 self.items.late.all[index].1 = Some(keys.len());
-                Infer::without_source(self, self.items.instances[instance].scope).late_body(instance, &late, &keys);
+                synthesis::late_body(&mut self.composer(instance), instance, &late, &keys);
                 self.items.late.rebuilt.push(instance);
             }
         }
@@ -139,9 +139,8 @@ impl Compiler<'_> {
         };
         let (general, scope) = (program.functions[function], self.items.instances[function].scope);
         let header = self.header(function)?;
-        let params: Vec<_> = header.params.iter().map(|param| param.ty).collect();
-        let instance = self.made_up_instance(general.name, general.span, scope, &params, header.result);
-        Infer::without_source(self, scope).late_body(instance, &late, keys.as_slice());
+        let instance = self.made_up_instance(general.name, general.span, scope, &header.param_types(), header.result);
+        synthesis::late_body(&mut self.composer(instance), instance, &late, keys.as_slice());
         self.items.late.for_one_key.insert((function, key), instance);
         Some(instance)
     }

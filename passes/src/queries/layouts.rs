@@ -2,8 +2,8 @@
 
 use super::Question;
 use crate::Compiler;
-use crate::wording::shortened;
-use sx_ir::{Code, Definition, Diagnostic, Key, Span, Type, TypeKind};
+use crate::wording::too_large;
+use sx_ir::{Definition, Key, Span, Type, TypeKind};
 
 /// Offsets within one value then fit the 32-bit displacements that every target has.
 pub const LARGEST_TYPE: u64 = (1 << 31) - 1;
@@ -56,9 +56,10 @@ impl Compiler<'_> {
             }
         }
         self.context.program.types.define(ty, definition);
-        let span = self.context.program.types.declaration(ty).map_or(Span::NONE, |declaration| declaration.span);
-        if let Some(diagnostic) = self.too_large(ty, span) {
-            self.context.report(diagnostic);
+        let types = &self.context.program.types;
+        if types.layout(ty).size > LARGEST_TYPE {
+            let span = types.declaration(ty).map_or(Span::NONE, |declaration| declaration.span);
+            self.context.report(too_large(span, &types.name(ty)));
         }
     }
 
@@ -67,12 +68,9 @@ impl Compiler<'_> {
         !self.items.open_questions.iter().any(|question| matches!(question, Question::Members(_) | Question::Layout(_)))
     }
 
-    /// The complaint about a type with a layout, if it is past the limit.
-    pub(crate) fn too_large(&self, ty: Type, span: Span) -> Option<Diagnostic> {
-        let types = &self.context.program.types;
-        (types.layout(ty).size > LARGEST_TYPE).then(|| {
-            Diagnostic::new(Code::Limit, span, format!("`{}` would take 2 GiB or more", shortened(&types.name(ty))))
-                .hint("allocate data of this size at run time, with `alloc_slice`")
-        })
+    /// Gives the type a layout, to tell whether it is past the limit.
+    pub(crate) fn is_too_large(&mut self, ty: Type) -> bool {
+        self.complete(ty);
+        self.context.program.types.layout(ty).size > LARGEST_TYPE
     }
 }

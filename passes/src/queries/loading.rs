@@ -5,14 +5,14 @@ use crate::names::resolve::Part;
 use crate::names::{self, Declared, Import, Place};
 use crate::observer::Unit;
 use crate::pipeline::Pass;
-use crate::types::infer::Infer;
+use crate::types::infer;
 use crate::{Compiler, LARGEST_FILE, suggest};
 use std::io::ErrorKind;
 use std::path::Path;
 use std::rc::Rc;
 use sx_grammar::Goal;
 use sx_ir::languages::linked::{self, Expr, ExprId};
-use sx_ir::{Code, DefId, Diagnostic, Ident, Marks, ModuleId, Origin, Role, Span};
+use sx_ir::{Bytes, Code, DefId, Diagnostic, Ident, Marks, ModuleId, Origin, Role, Span};
 
 impl Compiler<'_> {
     /// Loads the runtime, then `root` and all that it imports. Returns whether `root` could be read.
@@ -170,7 +170,10 @@ impl Compiler<'_> {
                     let def = self.declare(module, marks, name, item, None, tree);
                     self.items.tasks.extend(is_users.then_some(Task::Def(def)));
                 }
-                Expr::Impl { .. } => self.declare_impl(module, item),
+                Expr::Impl { .. } => {
+                    let id = self.items.impls.declare(module, item);
+                    self.items.tasks.extend(is_users.then_some(Task::Impl(id)));
+                }
                 Expr::Test { .. } if is_users && self.tests.is_some() => {
                     self.items.tasks.push_back(Task::Test(module, item));
                 }
@@ -242,7 +245,7 @@ impl Compiler<'_> {
         while let Some((module, node)) = self.items.conditionals.pop_front() {
             let Some(tree) = self.modules.table[module].tree.clone() else { continue };
             let item = self.resolved(module, node);
-            let Some(chosen) = Infer::new(self, item.env.clone()).choose_branch(item.node) else {
+            let Some(chosen) = infer::chosen_branch(self.queries(), &item) else {
                 self.modules.table[module].is_incomplete = true;
                 continue;
             };
@@ -255,7 +258,7 @@ impl Compiler<'_> {
         }
     }
 
-    /// One top-level item, taken through `resolve` and `desugar-ufcs`.
+    /// One top-level item, taken from `resolve` to `instantiate`.
     pub(crate) fn resolved(&mut self, module: ModuleId, node: ExprId) -> Fragment {
         let tree = self.modules.table[module].tree.clone().unwrap_or_else(|| Rc::new(linked::Tree::new(())));
         let (scope, unit) = (self.module_scope(module), Unit::Aside(self.context.program.module_names[module]));
@@ -263,7 +266,21 @@ impl Compiler<'_> {
         env.at(env.tree[env.tree.root][0])
     }
 
-    pub(crate) fn resolve(&mut self, tree: &linked::Tree, part: Part, scope: ScopeId, unit: Unit) -> Env {
+    /// The statements in the text that the `#insert` at `at` has given, ready to be inferred in `scope`.
+    pub(crate) fn inserted(&mut self, at: Span, text: Bytes, scope: ScopeId) -> Env {
+        let (sources, reported) = (&self.context.program.sources, self.context.diagnostics.len());
+        let name = match sources.locate(at).map(|location| location.file) {
+            Some(file) if matches!(file.origin, Origin::Inserted(_)) => file.name.clone(),
+            _ => format!("<inserted at {}>", sources.describe(at)),
+        };
+        let module = self.items.scopes[scope].module;
+        let tree = self.read_source(name, Origin::Inserted(at), text.as_slice(), module);
+        self.explain_instance(scope, reported);
+        let part = Part { module, nodes: &tree[tree.root], is_inserted: true };
+        self.resolve(&tree, part, scope, Unit::Aside(sx_ir::Name::new("#insert")))
+    }
+
+    fn resolve(&mut self, tree: &linked::Tree, part: Part, scope: ScopeId, unit: Unit) -> Env {
         let module = part.module;
         let resolved = self.run_pass(Pass::resolve, unit, |this| {
             names::resolve::run(tree, &mut this.context, &mut this.modules, part)
@@ -274,12 +291,12 @@ impl Compiler<'_> {
         let dotted = self.run_pass(Pass::desugar_ufcs, unit, |this| {
             names::desugar_ufcs::run(&resolved, &mut this.context, &mut this.modules, module)
         });
-        Env { tree: Rc::new(dotted), scope }
+        Env { tree: Rc::new(self.without_arguments(dotted, unit)), scope }
     }
 
     /// Declarations are resolved one at a time, as they are needed. A dump shows whole files.
     pub(crate) fn show_resolved_files(&mut self) {
-        if !self.is_dumped(Pass::resolve) && !self.is_dumped(Pass::desugar_ufcs) {
+        if ![Pass::resolve, Pass::desugar_ufcs, Pass::instantiate].into_iter().any(|pass| self.is_dumped(pass)) {
             return;
         }
         for module in self.modules.table.keys() {

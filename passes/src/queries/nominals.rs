@@ -1,11 +1,12 @@
 //! Structs, unions, enums, protocols and error sets: their identity comes first, and their members when needed.
 
-use super::{Entity, Fragment, Memo, Question, Task};
+use super::{Entity, Fragment, Memo, Question, ScopeId, Task};
 use crate::Compiler;
-use crate::types::infer::Infer;
+use crate::types::declarations::{self, Members};
+use crate::types::infer;
 use rustc_hash::FxHashMap;
-use sx_ir::languages::dotted::{Expr, Member};
-use sx_ir::{Code, DefId, Definition, Diagnostic, Ident, Instance, Name, Span, Type, TypeKind};
+use sx_ir::languages::instantiated::{Expr, Member};
+use sx_ir::{Code, DefId, Definition, Diagnostic, Ident, Name, Role, Span, Type, TypeKind};
 
 /// What inference knows of a nominal type, beyond its `Definition`.
 pub struct Nominal {
@@ -13,24 +14,12 @@ pub struct Nominal {
     pub code: Fragment,
     /// Its methods and constants.
     pub nested: FxHashMap<Name, DefId>,
-    /// The position of each field, variant or protocol member.
-    pub positions: FxHashMap<Name, u32>,
-    /// Where each of those is declared.
-    pub spans: Vec<Span>,
-    /// The default of each field.
-    pub defaults: Vec<Option<Fragment>>,
-    /// Whether a default value is anything but zero bytes, once that has been asked.
-    pub has_defaults: Option<bool>,
-    pub protocol_members: Vec<ProtocolMember>,
-    pub members: Memo<()>,
+    /// Empty until the type is defined.
+    pub members: Members,
+    /// Whether its default value is anything but zero bytes, once that has been asked.
+    has_defaults: Option<bool>,
+    definition: Memo<()>,
     pub layout: Memo<()>,
-}
-
-#[derive(Clone)]
-pub enum ProtocolMember {
-    Field(Ident, Type),
-    /// An abstract instance, in whose signature `Self` is `Type::SELF`.
-    Method(Ident, Instance),
 }
 
 impl Compiler<'_> {
@@ -59,10 +48,8 @@ impl Compiler<'_> {
                 self.report_duplicate(own_name, self.items.defs[earlier].name.span);
             }
         }
-        let (positions, spans, defaults, protocol_members, members, layout) = Default::default();
-        let code = env.at(code.node);
-        let nominal =
-            Nominal { code, nested, positions, spans, defaults, has_defaults: None, protocol_members, members, layout };
+        let (members, has_defaults, definition, layout) = Default::default();
+        let nominal = Nominal { code: env.at(code.node), nested, members, has_defaults, definition, layout };
         self.items.nominals.insert(ty, nominal);
         self.add_task(env.scope, Task::Type(ty));
         ty
@@ -92,30 +79,95 @@ impl Compiler<'_> {
 
     /// Works out the fields, variants or members of a nominal type.
     pub(crate) fn define(&mut self, ty: Type) {
-        if self.items.nominals.contains_key(&ty) {
-            let answer = self.ask(
-                Question::Members(ty),
-                |this| &mut this.nominal(ty).members,
-                |this| {
-                    let code = this.nominal(ty).code.clone();
-                    let definition = Infer::new(this, code.env).define(ty, code.node);
-                    this.context.program.types.define(ty, definition);
-                },
-            );
-            self.items.incomplete.extend(answer.is_none().then_some(ty));
+        if !self.items.nominals.contains_key(&ty) {
+            return;
+        }
+        let compute = |this: &mut Self| {
+            let code = this.nominal(ty).code.clone();
+            let (definition, members) = this.queries().evaluating(&code.env, |cx| declarations::define(cx, ty, &code));
+            this.nominal(ty).members = members;
+            this.context.program.types.define(ty, definition);
+        };
+        if self.ask(Question::Members(ty), |this| &mut this.nominal(ty).definition, compute).is_none() {
+            self.items.incomplete.insert(ty);
         }
     }
 
     /// The position of a field, variant or protocol member.
     pub(crate) fn position_of(&mut self, ty: Type, name: Name) -> Option<usize> {
         self.define(ty);
-        let nominal = self.items.nominals.get(&ty)?;
-        // In a cycle, the members that have been read so far have no types yet.
-        nominal
-            .positions
-            .get(&name)
-            .filter(|_| !matches!(nominal.members, Memo::Open))
-            .map(|&position| position as usize)
+        Some(*self.items.nominals.get(&ty)?.members.positions.get(&name)? as usize)
+    }
+
+    /// The positions that lead to a field, which may be in a member without a name.
+    pub(crate) fn field_path(&mut self, ty: Type, name: Name) -> Option<Vec<usize>> {
+        if let Some(position) = self.position_of(ty, name) {
+            return Some(vec![position]);
+        }
+        let parts = self.context.program.types.parts(ty).to_vec();
+        let mut nameless = parts.iter().enumerate().filter(|(_, part)| part.name == Name::EMPTY);
+        nameless.find_map(|(position, part)| Some([vec![position], self.field_path(part.ty, name)?].concat()))
+    }
+
+    /// A method or constant in the body of a type.
+    pub(crate) fn nested(&self, ty: Type, name: Name) -> Option<DefId> {
+        self.items.nominals.get(&ty)?.nested.get(&name).copied()
+    }
+
+    /// Every name that may follow a dot on a type or one of its values.
+    pub(crate) fn member_names(&mut self, ty: Type, scope: ScopeId) -> Vec<Name> {
+        self.complete(ty);
+        let types = &self.context.program.types;
+        let mut names = match types.kind(ty) {
+            TypeKind::Array(..) => vec![Name::LEN],
+            TypeKind::Vector(lanes, _) => {
+                ["len", "x", "y", "z", "w"].into_iter().take(1 + lanes as usize).map(Name::new).collect()
+            }
+            TypeKind::Slice(_) | TypeKind::String | TypeKind::CString => vec![Name::LEN, Name::PTR],
+            TypeKind::Tuple { names, .. } => names.to_vec(),
+            _ => types.tags(ty).unwrap_or_default().to_vec(),
+        };
+        if let Some(nominal) = self.items.nominals.get(&ty) {
+            names.extend(nominal.members.positions.keys().chain(nominal.nested.keys()));
+        }
+        if matches!(types.kind(ty), TypeKind::Struct | TypeKind::Union) {
+            for nameless in types.parts(ty).to_vec().into_iter().filter(|part| part.name == Name::EMPTY) {
+                names.extend(self.member_names(nameless.ty, scope));
+            }
+        }
+        names.extend(self.queries().impl_method_names(ty, scope));
+        names
+    }
+
+    /// Whether the type is an instance of the library's generic with this role.
+    pub(crate) fn is_instance_of(&self, ty: Type, role: Role) -> bool {
+        self.items.made_by.get(&ty).is_some_and(|(template, _)| self.items.roles.get(&role) == Some(template))
+    }
+
+    /// Whether the default value of a type with a layout is anything but zero bytes.
+    pub(crate) fn has_defaults(&mut self, ty: Type) -> bool {
+        match self.context.program.types.kind(ty) {
+            TypeKind::Array(len, element) => len > 0 && self.has_defaults(element),
+            TypeKind::Tuple { elements, .. } => elements.iter().any(|&element| self.has_defaults(element)),
+            TypeKind::Struct => self.nominal(ty).has_defaults.unwrap_or_else(|| {
+                let fields = self.context.program.types.parts(ty).to_vec();
+                let has_own = self.nominal(ty).members.defaults.iter().any(Option::is_some);
+                let has_any = has_own || fields.iter().any(|field| self.has_defaults(field.ty));
+                *self.nominal(ty).has_defaults.insert(has_any)
+            }),
+            _ => false,
+        }
+    }
+
+    /// A `struct {…}` or its like that is written where a type is wanted. Without a `name` it is called as it is written.
+    pub(crate) fn type_in_place(&mut self, code: Fragment, name: Option<Name>) -> Type {
+        let key = (code.env.scope, code.span());
+        if let Some(&known) = self.items.types_in_place.get(&key) {
+            return known;
+        }
+        let name = name.unwrap_or_else(|| Name::new(&on_one_line(self.context.program.sources.text(key.1))));
+        let ty = self.declare_type(code, name, key.1);
+        *self.items.types_in_place.entry(key).or_insert(ty)
     }
 
     /// Checks a type that the program may never use. The methods of a generic one wait until they are called.
@@ -132,6 +184,13 @@ impl Compiler<'_> {
         nested.sort();
         self.items.tasks.extend(nested.into_iter().map(Task::Def));
         let env = self.nominal(ty).code.env.clone();
-        Infer::new(self, env).check_defaults(ty);
+        infer::check_defaults(self.queries(), env, ty);
     }
+}
+
+/// The text of a type without its comments and line breaks, cut to a length that can be read.
+fn on_one_line(text: &str) -> String {
+    let tokens = sx_grammar::tokens(text, 0).map(|(_, token)| token);
+    let code: String = tokens.filter(|token| !token.starts_with("//")).collect();
+    crate::wording::shortened(&code.split_whitespace().collect::<Vec<_>>().join(" "))
 }

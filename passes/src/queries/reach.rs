@@ -1,23 +1,14 @@
-//! Closes the set of functions, globals and data that the entry point reaches, lowering each function on the way.
+//! Gives `monomorphize` the roots of the program and the bodies that it asks for, and then finishes the start-up code.
 
 use super::Entity;
 use crate::Compiler;
+use crate::machine::monomorphize::{Body, Lowering, Reached};
 use crate::observer::Unit;
-use crate::types::infer::Infer;
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
-use sx_ir::languages::native;
+use crate::types::synthesis;
 use sx_ir::{
-    Code, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Reachable, Role, Span,
-    Symbol, ValueKind,
+    Code, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Program, Reachable, Role,
+    Span, Symbol,
 };
-
-#[derive(Default)]
-struct Reached {
-    /// Each symbol, with those that it mentions.
-    symbols: IndexMap<Symbol, Vec<Symbol>, FxBuildHasher>,
-    functions: IndexMap<Instance, native::Tree, FxBuildHasher>,
-}
 
 impl Compiler<'_> {
     pub(crate) fn reach_all(&mut self) -> Option<Reachable> {
@@ -35,29 +26,22 @@ impl Compiler<'_> {
         let mut reached = Reached::default();
         self.items.late.take_rebuilt();
         while !roots.is_empty() {
-            self.reach(roots, &mut reached)?;
+            reached.extend(self, roots)?;
             self.finish_tasks();
-            let rebuilt = self.items.late.take_rebuilt().into_iter().map(Symbol::Function);
-            roots = rebuilt.filter(|symbol| reached.symbols.swap_remove(symbol).is_some()).collect();
+            let rebuilt = self.items.late.take_rebuilt().into_iter();
+            roots = rebuilt.filter(|&function| reached.forget(function)).map(Symbol::Function).collect();
         }
         self.build_start_up(&mut reached)?;
         self.list_baked_heaps(&mut reached);
-        let extra_stack = self.ask_for_stack(reached.functions.values());
+        let extra_stack = self.ask_for_stack(reached.functions());
 
-        let symbols = || reached.symbols.keys().copied();
-        let is_ours = |&global: &Global| !matches!(self.context.program.globals[global].linkage, Linkage::Foreign(_));
-        let globals =
-            symbols().filter_map(|symbol| if let Symbol::Global(global) = symbol { Some(global) } else { None });
-        let data = symbols().filter_map(|symbol| if let Symbol::Data(data) = symbol { Some(data) } else { None });
-        let (globals, data) = (globals.filter(is_ours).collect(), data.collect());
+        let users = self.is_dumped(crate::pipeline::Pass::monomorphize).then(|| reached.first_users());
         let constructor = self.is_library.then_some(entry);
-        Some(Reachable {
-            globals,
-            data,
-            constructor,
-            extra_stack,
-            functions: reached.functions.into_values().collect(),
-        })
+        let reachable = Reachable { constructor, extra_stack, ..reached.finish(&self.context.program) };
+        if let Some(users) = users {
+            self.show_reachable(&reachable, &users);
+        }
+        Some(reachable)
     }
 
     /// The runtime's function that runs first.
@@ -83,59 +67,11 @@ impl Compiler<'_> {
         None
     }
 
-    fn reach(&mut self, mut waiting: Vec<Symbol>, reached: &mut Reached) -> Option<()> {
-        while let Some(symbol) = waiting.pop() {
-            if reached.symbols.contains_key(&symbol) {
-                continue;
-            }
-            let in_data = |this: &Self, data| {
-                let data: &Data = &this.context.program.data[data];
-                data.pointers.iter().map(|(_, address)| address.base).collect()
-            };
-            let mentioned = match symbol {
-                Symbol::Function(instance) => self.lower_function(instance, reached)?,
-                Symbol::Global(global) => {
-                    match self.initial_value(global).then(|| self.context.program.globals[global].initial)? {
-                        Initial::Data(data) => in_data(self, data),
-                        Initial::AtStartUp(function) => vec![Symbol::Function(function)],
-                        Initial::Zero | Initial::Pending => Vec::new(),
-                    }
-                }
-                Symbol::Data(data) => in_data(self, data),
-                Symbol::String(_) => Vec::new(),
-            };
-            let mentioned: Vec<_> =
-                mentioned.into_iter().filter(|symbol| !matches!(symbol, Symbol::String(_))).collect();
-            waiting.extend(mentioned.iter().rev());
-            reached.symbols.insert(symbol, mentioned);
-        }
-        Some(())
-    }
-
-    /// Returns what the function mentions.
-    fn lower_function(&mut self, instance: Instance, reached: &mut Reached) -> Option<Vec<Symbol>> {
-        if self.context.program.functions[instance].is_late {
-            self.finish_tasks();
-        }
-        let checked = self.checked(instance);
-        let is_foreign = matches!(self.context.program.functions[instance].linkage, Linkage::Foreign(_));
-        if is_foreign || (checked.is_none() && self.items.start_up == Some(instance)) {
-            return Some(Vec::new());
-        }
-        let unit = Unit::Function(instance);
-        let ssa = self.lowered(&*checked?, self.options.mode, unit);
-        let tree = self.make_native(ssa, unit);
-        let symbol = |kind| if let ValueKind::Symbol(symbol) = kind { Some(symbol) } else { None };
-        let mentioned = tree.tables.values.iter().filter_map(|(_, value)| symbol(value.kind)).collect();
-        reached.functions.insert(instance, tree);
-        Some(mentioned)
-    }
-
     /// Tells the runtime's `free` which memory to leave alone.
     fn list_baked_heaps(&mut self, reached: &mut Reached) {
         let Entity::Global(list) = self.role_value(Role::BakedHeaps) else { return };
         let program = &mut self.context.program;
-        let heaps = program.baked_heaps.iter().filter(|&&heap| reached.symbols.contains_key(&Symbol::Data(heap)));
+        let heaps = program.baked_heaps.iter().filter(|&&heap| reached.contains(Symbol::Data(heap)));
         let heaps: Vec<_> = heaps.map(|&heap| (heap, program.data[heap].bytes.len())).collect();
         if heaps.is_empty() {
             return;
@@ -154,7 +90,7 @@ impl Compiler<'_> {
         let elements = slices(&heaps);
         let whole = slices(&[(elements, heaps.len())]);
         program.globals[list].initial = Initial::Data(whole);
-        reached.symbols.insert(Symbol::Data(elements), Vec::new());
+        reached.extend(self, vec![Symbol::Data(elements)]);
     }
 
     /// Initialisers run in source order, except that each follows those of the globals that it may read.
@@ -167,21 +103,36 @@ impl Compiler<'_> {
             }
             _ => None,
         };
-        let mut roots: Vec<_> =
-            reached.symbols.keys().filter_map(|&symbol| Some((initializer(symbol)?.0, symbol))).collect();
-        roots.sort_by_key(|&(span, _)| self.source_order(span));
-        let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut waiting: Vec<_> = roots.into_iter().rev().map(|(_, symbol)| (symbol, false)).collect();
-        while let Some((symbol, is_finished)) = waiting.pop() {
-            if is_finished {
-                order.extend(initializer(symbol).map(|(_, function)| function));
-            } else if seen.insert(symbol) {
-                waiting.push((symbol, true));
-                waiting.extend(reached.symbols[&symbol].iter().rev().map(|&mentioned| (mentioned, false)));
-            }
+        let mut roots: Vec<_> = reached.symbols().filter(|&symbol| initializer(symbol).is_some()).collect();
+        roots.sort_by_key(|&symbol| initializer(symbol).map(|(span, _)| self.source_order(span)));
+        let order = reached.dependencies_first(&roots).into_iter().filter_map(initializer);
+        let functions: Vec<_> = order.map(|(_, function)| function).collect();
+        synthesis::call_in_turn(&mut self.composer(start_up), start_up, &functions);
+        reached.forget(start_up);
+        reached.extend(self, vec![Symbol::Function(start_up)])
+    }
+}
+
+impl Lowering for Compiler<'_> {
+    fn program(&self) -> &Program {
+        &self.context.program
+    }
+
+    fn body(&mut self, instance: Instance) -> Option<Body> {
+        if self.context.program.functions[instance].is_late {
+            self.finish_tasks();
         }
-        Infer::without_source(self, self.items.instances[start_up].scope).call_in_turn(start_up, &order);
-        reached.symbols.swap_remove(&Symbol::Function(start_up));
-        self.reach(vec![Symbol::Function(start_up)], reached)
+        let checked = self.checked(instance);
+        let is_foreign = matches!(self.context.program.functions[instance].linkage, Linkage::Foreign(_));
+        if is_foreign || (checked.is_none() && self.items.start_up == Some(instance)) {
+            return Some(Body::Elsewhere);
+        }
+        let unit = Unit::Function(instance);
+        let ssa = self.lowered(&*checked?, self.options.mode, unit);
+        Some(Body::Ours(Box::new(self.make_native(ssa, unit))))
+    }
+
+    fn initial(&mut self, global: Global) -> Option<Initial> {
+        self.initial_value(global).then(|| self.context.program.globals[global].initial)
     }
 }

@@ -1,13 +1,15 @@
 //! What the local names of each instance stand for, and how that instance came to be.
 
-use super::{ConformanceId, Task};
+use super::Task;
 use crate::Compiler;
+use crate::types::traits::ConformanceId;
 use crate::wording::shortened;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-use sx_ir::languages::dotted;
+
 use sx_ir::{
-    Code, Const, DefId, Diagnostic, Global, Ident, Local, LocalKind, ModuleId, Name, Remark, Span, Type, keys,
+    Code, Const, DefId, Diagnostic, Global, Ident, Instance, Known, Local, LocalKind, ModuleId, Name, Remark, Span,
+    Type, keys,
 };
 
 keys!(ScopeId, VariableId, OriginId);
@@ -24,23 +26,6 @@ const MOST_INSTANCES: usize = 100_000;
 
 /// A long chain of instantiations is shown by its two ends.
 const TRAIL_ENDS: usize = 5;
-
-/// A source tree, and the scope in which to read it.
-#[derive(Clone)]
-pub struct Env {
-    pub tree: Rc<dotted::Tree>,
-    pub scope: ScopeId,
-}
-
-impl Env {
-    pub fn at(&self, node: dotted::ExprId) -> super::Fragment {
-        super::Fragment { env: self.clone(), node }
-    }
-
-    pub fn within(&self, scope: ScopeId) -> Self {
-        Self { tree: self.tree.clone(), scope }
-    }
-}
 
 #[derive(Clone)]
 pub enum Entity {
@@ -59,6 +44,18 @@ impl Entity {
     pub fn of_type(ty: Type) -> Self {
         if ty == Type::ERROR { Self::ERROR } else { Self::Const(Const::of_type(ty), Type::TYPE) }
     }
+
+    pub fn as_constant(&self) -> Option<(Const, Type)> {
+        if let Self::Const(value, ty) = *self { Some((value, ty)) } else { None }
+    }
+
+    pub fn as_type(&self) -> Option<Type> {
+        self.as_constant()?.0.as_type()
+    }
+
+    pub fn as_function(&self) -> Option<Instance> {
+        if let Known::Function(instance) = *self.as_constant()?.0.known() { Some(instance) } else { None }
+    }
 }
 
 #[derive(Clone)]
@@ -66,6 +63,22 @@ pub struct Pack {
     pub elements: Vec<PackElement>,
     /// The protocol, or template of protocols, through which the elements are seen.
     pub protocol: Option<Const>,
+}
+
+impl Pack {
+    /// What tells this pack's instance from others.
+    pub fn key(&self) -> Const {
+        let element = |element: &PackElement| match *element {
+            PackElement::Value(ty, _) => Const::of_type(ty),
+            PackElement::Type(ty) => Const::new(Known::List([Const::of_type(ty)].into())),
+        };
+        Const::new(Known::List(self.elements.iter().map(element).collect()))
+    }
+
+    /// For each element, its type if it is a value that is passed at run time.
+    pub fn passed_types(&self) -> Vec<Option<Type>> {
+        self.elements.iter().map(|it| if let PackElement::Value(ty, _) = *it { Some(ty) } else { None }).collect()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -86,7 +99,9 @@ pub struct Variable {
     pub draft: u32,
     pub local: Local,
     /// The integer literal that it was declared with, which may stand in for it while it `is_unchanged`.
-    pub literal: Option<(Const, Type)>,
+    pub literal: Option<Const>,
+    /// Whether it has its type from a number that had none.
+    pub has_default_type: bool,
     pub is_unchanged: bool,
     pub used_as_literal: Option<Span>,
     /// For an element of a pack, the protocol that bounds what may be done with it.
@@ -97,6 +112,22 @@ pub struct Variable {
 }
 
 impl Variable {
+    pub fn new(name: Ident, ty: Type, kind: LocalKind, draft: u32, local: Local) -> Self {
+        Self {
+            name,
+            ty,
+            kind,
+            draft,
+            local,
+            literal: None,
+            has_default_type: false,
+            is_unchanged: true,
+            used_as_literal: None,
+            seen_through: None,
+            is_pack_element: false,
+            is_variadic: false,
+        }
+    }
     pub fn may_be_literal(&self) -> bool {
         self.literal.is_some() && self.is_unchanged
     }
@@ -109,6 +140,8 @@ pub struct Scope {
     pub module: ModuleId,
     pub origin: Option<OriginId>,
     pub bindings: FxHashMap<Ident, Entity>,
+    /// For a generic's instance: its compile-time parameters, each with the protocols that constrain it.
+    pub parameters: Vec<(Ident, Vec<Const>)>,
     /// The bindings of the blocks that inference is in, for the names that `resolve` could not place.
     pub visible: Vec<Ident>,
     /// The type whose body or impl this is, which `Self` names.
@@ -186,6 +219,15 @@ impl Compiler<'_> {
     /// The innermost declaration of `name` that is in scope now.
     pub(crate) fn visible(&self, scope: ScopeId, name: Name) -> Option<Ident> {
         self.enclosing(scope).find_map(|scope| scope.visible.iter().rfind(|ident| ident.name == name)).copied()
+    }
+
+    pub(crate) fn visible_entity(&self, scope: ScopeId, name: Name) -> Option<Entity> {
+        self.bound(scope, self.visible(scope, name)?)
+    }
+
+    /// The types whose bodies or impls the scope is in, innermost first.
+    pub(crate) fn owners(&self, scope: ScopeId) -> impl Iterator<Item = Type> {
+        self.enclosing(scope).filter_map(|scope| scope.owner)
     }
 
     pub(crate) fn report_in(&mut self, scope: ScopeId, diagnostic: Diagnostic) {

@@ -2,7 +2,7 @@
 
 use super::Entity;
 use crate::Compiler;
-use sx_ir::languages::{dotted::Expr, linked};
+use sx_ir::languages::{instantiated::Expr, linked};
 use sx_ir::{Ident, Instance, Known, ModuleId, Name, Span};
 
 pub struct Test {

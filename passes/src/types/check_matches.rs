@@ -8,7 +8,7 @@
 //! Which tags an inferred error set has is not known yet, so such a match is left to `infer-error-sets`.
 
 use crate::Context;
-use crate::build::{Build, builds};
+use crate::emit::{Build, builds};
 use crate::wording::listed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sx_ir::languages::covered::{Expr, ExprId, Translate, Tree, Trees, from};

@@ -5,7 +5,7 @@
 //! ```
 
 use crate::Context;
-use crate::build::{Build, builds};
+use crate::emit::{Build, builds};
 use rustc_hash::FxHashMap;
 use sx_ir::languages::expanded::{ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;

@@ -3,12 +3,14 @@
 //! ```text
 //! view([]s32, array)    =>    []s32.{ptr = cast([*]s32) @array, len = 5}
 //! box(Any, point)       =>    Any.{tag = Point, value = cast(s64) @point}
+//! each(?s64, small, …)  =>    if t = small then some(cast(s64) t) else null
 //! ```
 
 use crate::Context;
-use crate::build::{Build, Form, builds};
+use crate::emit::{Build, Form, builds};
 use sx_ir::languages::coerced::{Expr, ExprId, Translate, Tree, Trees, from};
-use sx_ir::{Class, Const, Conversion, Type, Typed};
+use sx_ir::tree::List;
+use sx_ir::{Binding, Class, Const, Conversion, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
     InsertCoercions { trees: Trees::new(tree), context }.run()
@@ -38,6 +40,27 @@ impl<'a> Translate<'a> for InsertCoercions<'a> {
             Conversion::Unbox => self.unboxed(at.ty, value),
             Conversion::Diverge => self.diverge(at, value),
         }
+    }
+
+    fn on_convert_payload(&mut self, at: Typed, optional: from::ExprId, local: Binding, value: from::ExprId) -> ExprId {
+        let (optional, payload) = (self.expr(optional), self.expr(value));
+        let is_present = self.add(at.typed(Type::BOOL), Expr::Present { local, optional });
+        let (present, absent) = (self.add(at, Expr::Wrap { payload }), self.constant(at, Const::ZERO));
+        self.choose(at, is_present, present, absent)
+    }
+
+    fn on_convert_parts(
+        &mut self,
+        at: Typed,
+        tuple: from::ExprId,
+        Binding(whole): Binding,
+        parts: List<from::ExprId>,
+    ) -> ExprId {
+        let tuple = self.expr(tuple);
+        let steps = vec![self.declare(whole, tuple)];
+        let parts: Vec<_> = self.from()[parts].iter().map(|&part| self.expr(part)).collect();
+        let record = self.record(at, &parts);
+        self.after(steps, record)
     }
 }
 

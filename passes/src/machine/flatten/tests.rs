@@ -1,16 +1,16 @@
-use crate::build::Build;
-use crate::build::draft::{Draft, typed};
+use crate::emit::Build;
+use crate::emit::handwritten::{Handwritten, typed};
 use crate::machine::{build_ssa, verify::verify};
 use sx_ir::languages::checked::{Expr, ExprId, Tree};
 use sx_ir::print::Dump;
 use sx_ir::{BinaryOp, Body, CompareOp, Const, LocalKind, Type, TypeKind};
 
-fn draft() -> Draft<Tree> {
-    Draft::new(Tree::new(Body::default()))
+fn draft() -> Handwritten<Tree> {
+    Handwritten::new(Tree::new(Body::default()))
 }
 
 /// The verified SSA of the statements, without its heading and with `;` between its lines.
-fn lowered(f: &mut Draft<Tree>, statements: &[ExprId]) -> String {
+fn lowered(f: &mut Handwritten<Tree>, statements: &[ExprId]) -> String {
     let end = f.tree.add(typed(Type::NEVER), Expr::Return { value: None });
     f.tree.root = f.after(statements.to_vec(), end);
     let tree = build_ssa::run(&super::run(&f.tree, &mut f.context), &mut f.context);
@@ -20,7 +20,7 @@ fn lowered(f: &mut Draft<Tree>, statements: &[ExprId]) -> String {
     lines.take_while(|line| *line != "}").collect::<Vec<_>>().join("; ").replace(":;", ":")
 }
 
-fn pair(f: &mut Draft<Tree>) -> Type {
+fn pair(f: &mut Handwritten<Tree>) -> Type {
     f.types_mut().tuple(&[Type::S64; 2])
 }
 

@@ -10,7 +10,7 @@ mod proof;
 mod tests;
 
 use crate::Context;
-use crate::build::{Build, builds};
+use crate::emit::{Build, builds};
 use proof::Unproven;
 use sx_ir::languages::guarded::{Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;

@@ -1,5 +1,5 @@
-use crate::build::Build;
-use crate::build::draft::{Draft, typed};
+use crate::emit::Build;
+use crate::emit::handwritten::{Handwritten, typed};
 use sx_ir::languages::marked::{Expr, ExprId, Tree};
 use sx_ir::{Binding, Body, Const, LocalKind, Type, TypeKind, When};
 
@@ -13,8 +13,8 @@ struct Parts {
     clear_error: ExprId,
 }
 
-fn accepts(statements: impl FnOnce(&mut Draft<Tree>, Parts) -> Vec<ExprId>) -> bool {
-    let mut f = Draft::new(Tree::new(Body::default()));
+fn accepts(statements: impl FnOnce(&mut Handwritten<Tree>, Parts) -> Vec<ExprId>) -> bool {
+    let mut f = Handwritten::new(Tree::new(Body::default()));
     let failable = f.types_mut().intern(TypeKind::Failable { value: Type::S64, set: Type::ANY_TAG });
     let [(v, value), (err, error)] =
         [("v", Type::S64), ("err", Type::ANY_TAG)].map(|(name, ty)| f.named(name, ty, LocalKind::Variable));
@@ -35,7 +35,7 @@ fn accepts(statements: impl FnOnce(&mut Draft<Tree>, Parts) -> Vec<ExprId>) -> b
     f.titles().is_empty()
 }
 
-fn forever(f: &mut Draft<Tree>, steps: &[ExprId]) -> ExprId {
+fn forever(f: &mut Handwritten<Tree>, steps: &[ExprId]) -> ExprId {
     let (exit, next) = (f.body().new_label(), f.body().new_label());
     let (condition, body) = (f.truth(typed(Type::BOOL), true), f.sequence(typed(Type::VOID), steps));
     f.tree.add(typed(Type::NEVER), Expr::While { exit, next, condition, body })
@@ -55,7 +55,7 @@ fn conditions_are_followed() {
     assert!(accepts(|f, p| vec![f.any(at, &[p.other, p.failed, p.read])]));
     assert!(!accepts(|f, p| vec![f.all(at, &[p.failed, p.read])]));
     for is_or in [true, false] {
-        let guarded = |f: &mut Draft<Tree>, p: Parts| {
+        let guarded = |f: &mut Handwritten<Tree>, p: Parts| {
             let guard = if is_or { f.any(at, &[p.failed, p.other]) } else { f.all(at, &[p.failed, p.other]) };
             let clear = f.not(guard);
             vec![f.when(clear, p.read)]
@@ -69,13 +69,13 @@ fn a_changed_error_proves_nothing() {
     assert!(!accepts(|f, p| vec![p.clear_error, f.when(p.failed, p.leave), p.read]));
     assert!(accepts(|f, p| vec![f.when(p.failed, p.leave), p.clear_error, p.read]));
     for is_changed in [true, false] {
-        let checked_read = |f: &mut Draft<Tree>, p: &Parts| f.any(typed(Type::BOOL), &[p.failed, p.read]);
+        let checked_read = |f: &mut Handwritten<Tree>, p: &Parts| f.any(typed(Type::BOOL), &[p.failed, p.read]);
         let later = |p: &Parts| if is_changed { p.clear_error } else { p.other };
-        let looping = |f: &mut Draft<Tree>, p| {
+        let looping = |f: &mut Handwritten<Tree>, p| {
             let read = checked_read(f, &p);
             vec![forever(f, &[read, later(&p)])]
         };
-        let deferred = |f: &mut Draft<Tree>, p| {
+        let deferred = |f: &mut Handwritten<Tree>, p| {
             let body = checked_read(f, &p);
             vec![f.tree.add(typed(Type::VOID), Expr::Cleanup { when: When::Always, binding: None, body }), later(&p)]
         };

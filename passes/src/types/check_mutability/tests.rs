@@ -1,10 +1,10 @@
-use crate::build::Build;
-use crate::build::draft::{Draft, typed};
+use crate::emit::Build;
+use crate::emit::handwritten::{Handwritten, typed};
 use sx_ir::languages::coerced::{Expr, ExprId, Tree};
 use sx_ir::{Body, Const, LocalKind, Type};
 
-fn titles(statements: impl FnOnce(&mut Draft<Tree>) -> Vec<ExprId>) -> String {
-    let mut f = Draft::new(Tree::new(Body::default()));
+fn titles(statements: impl FnOnce(&mut Handwritten<Tree>) -> Vec<ExprId>) -> String {
+    let mut f = Handwritten::new(Tree::new(Body::default()));
     let steps = statements(&mut f);
     f.tree.root = f.sequence(typed(Type::VOID), &steps);
     super::run(&f.tree, &mut f.context);
