@@ -1,14 +1,15 @@
-//! The list of operators that the tools use is the one that the grammar reads.
+//! The operators and keywords that the tools know are those that the grammar reads.
 #![cfg(test)]
 
 use std::collections::BTreeSet;
-use sx_grammar::{Node, OPERATORS, Rule, for_each_declaration, token_at};
+use sx_grammar::{Node, OPERATORS, Rule, for_each_declaration, is_keyword, token_at};
 
+const GRAMMAR: &str = include_str!("../src/sx.pest");
 const SIGNS: &str = "!#$%&*+,-./:;<=>?@^|~";
 
 /// The literals of the grammar that are made of several signs.
 fn literals() -> BTreeSet<String> {
-    let rules = include_str!("../src/sx.pest").lines().filter(|line| !line.starts_with("//"));
+    let rules = GRAMMAR.lines().filter(|line| !line.starts_with("//"));
     let rules = rules.collect::<String>().replace(r"\\", "").replace(r#"\""#, "");
     // With the escapes gone, every second piece is inside quotes.
     let literals = rules.split('"').skip(1).step_by(2);
@@ -47,5 +48,17 @@ fn the_list_has_the_operators_of_the_grammar() {
 fn each_operator_is_one_token() {
     for operator in OPERATORS {
         assert_eq!(token_at(&format!("{operator}x"), 0), operator);
+    }
+}
+
+/// The grammar groups the keywords by their first letter, and would never match one in the wrong group.
+#[test]
+fn each_word_of_the_keyword_rule_is_a_keyword() {
+    let (_, rest) = GRAMMAR.split_once("\nkeyword ").unwrap();
+    let (rule, _) = rest.split_once("\n}").unwrap();
+    let words: Vec<_> = rule.split('"').skip(1).step_by(2).collect();
+    assert_eq!(words.len(), 28);
+    for word in words {
+        assert!(is_keyword(word) && !is_keyword(&format!("{word}_")), "{word}");
     }
 }
