@@ -9,7 +9,7 @@ export LIBRARY_PATH := $(shell brew --prefix)/lib$(if $(LIBRARY_PATH),:$(LIBRARY
 endif
 
 # `test`, `test-cross` and `lint` share one build. With other options cargo would choose other features, and build again.
-FULL_TEST := --workspace --locked --profile full-test
+FULL_TEST := --workspace --locked --profile full-test --config 'build.rustc-workspace-wrapper="scripts/rustc-for-tests"'
 
 .PHONY: build run quick test test-cross bench lint install dist
 

@@ -109,6 +109,9 @@ const POSITIONS: &[(&str, &str, &str)] = &[
     ("#run result", "RAN :: #run one();", "show(RAN, #run two());"),
 ];
 
+/// How many programs share a compilation, and with it the library's code.
+const BATCH: usize = 6;
+
 /// The pairs of a type and a position that the language rules out.
 const IMPOSSIBLE: &[(&str, &str)] = &[("Overlay", "Any")];
 
@@ -131,10 +134,10 @@ fn program(&(ty, shown, [first, second], printed): &(&str, &str, [&str; 2], &str
 #[test]
 fn every_kind_of_type_keeps_its_value_in_every_position() {
     let programs: Vec<_> = KINDS.iter().map(program).collect();
-    let faults = programs
-        .chunks(1)
-        .zip(KINDS)
-        .filter_map(|(program, (ty, ..))| batch::check(program).err().map(|fault| format!("`{ty}`: {fault}\n\n")));
+    let faults = programs.chunks(BATCH).zip(KINDS.chunks(BATCH)).filter_map(|(programs, kinds)| {
+        let (index, fault) = batch::first_failure(programs)?;
+        Some(format!("`{}`: {fault}\n\n", kinds[index].0))
+    });
     let faults = String::from_iter(faults);
     assert!(faults.is_empty(), "{faults}");
 }

@@ -2,6 +2,7 @@
 
 use crate::builder::{Builder, export, foreign, settings, stdout};
 use crate::signatures::{Case, Generator, Shape};
+use std::collections::HashMap;
 use std::fs;
 use std::process::Command;
 use sx_backend::{Format, LinkSettings, Opt};
@@ -119,8 +120,7 @@ fn values_cross_to_c_and_back_intact() {
 }
 
 /// The result and parameters of `sx_n` in LLVM's text, without what makes no difference to where they go.
-fn passings(llvm: &str, n: usize, target: &Target) -> Vec<String> {
-    let (result, params) = llvm.lines().find_map(|line| line.split_once(&format!("@sx_{n}("))).unwrap();
+fn passings((result, params): (&str, &str), target: &Target) -> Vec<String> {
     let params = params.rsplit_once(')').unwrap().0;
     let result = result.replace("[", "{[").replace("%struct", "{%").replace("%union", "{%");
     let in_float_registers = result.contains("{%") || ["float", "double", "<"].iter().any(|ty| result.contains(ty));
@@ -133,6 +133,17 @@ fn passings(llvm: &str, n: usize, target: &Target) -> Vec<String> {
     };
     let params = params.split(", ").map(|text| if is_address(text) { "ptr" } else { text });
     result.split(", ").chain(params).map(|text| passing(text, target)).collect()
+}
+
+/// What stands before and after each `@sx_N(` of a module, on the first line that has it.
+fn prototypes(llvm: &str) -> HashMap<usize, (&str, &str)> {
+    let found = llvm.lines().filter_map(|line| {
+        let (result, rest) = line.split_once("@sx_")?;
+        let (number, params) = rest.split_once('(')?;
+        Some((number.parse().ok()?, (result, params)))
+    });
+    // Of two entries for a number, the map keeps the later.
+    found.rev().collect()
 }
 
 fn passing(text: &str, target: &Target) -> String {
@@ -174,6 +185,7 @@ fn signatures_are_clangs_on_every_target() {
         fs::write(&source, format!("{declarations}{uses}")).unwrap();
         let flags = ["-target", &target.triple, "-w", "-S", "-emit-llvm", "-o", "-"];
         let clangs = stdout(Command::new("clang-22").args(flags).arg(source.path()));
+        let (ours, clangs) = (prototypes(&ours), prototypes(&clangs));
 
         for (n, head) in heads.enumerate() {
             // clang leaves a bare vector of 8 bytes to LLVM there, where the convention and GCC make it an integer.
@@ -182,7 +194,7 @@ fn signatures_are_clangs_on_every_target() {
                 types.fixed_len(shape.ty).is_some() && types.layout(shape.ty).size == 8
             };
             if !(target.os == Os::Windows && cases[n].params.iter().chain([&cases[n].result]).any(is_short)) {
-                assert_eq!(passings(&ours, n, &target), passings(&clangs, n, &target), "{triple}: {head}");
+                assert_eq!(passings(ours[&n], &target), passings(clangs[&n], &target), "{triple}: {head}");
             }
         }
     }

@@ -72,7 +72,9 @@ fn the_library_cases_are_clean_under_valgrind() {
         let leaks = if KEEP_THEIR_MEMORY.contains(&case.name.as_str()) { "no" } else { "full" };
         let start = |binary: &Path| {
             let mut valgrind = Command::new("valgrind");
-            valgrind.args(["--quiet", "--error-exitcode=99", &format!("--leak-check={leaks}")]).arg(binary);
+            // Reading where the C library inlines its functions would take a fifth of each run.
+            valgrind.args(["--quiet", "--read-inline-info=no", "--error-exitcode=99"]);
+            valgrind.arg(format!("--leak-check={leaks}")).arg(binary);
             valgrind
         };
         let outcome = case.build_and_start(&[], start).unwrap();
