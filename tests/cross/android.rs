@@ -123,3 +123,13 @@ fn a_folder_in_the_way_is_left_alone() {
     project.sx_at_home(&format!("{BUILD} --apk b.apk"), &[]).exits(1).says("is a directory");
     assert_eq!([project.read("a.apk.stage/mine"), project.read("b.apk/mine")], [b"kept"; 2]);
 }
+
+#[test]
+fn the_librarys_name_stays_text_in_the_manifest() {
+    let project = Project::new("main :: () {}");
+    for name in ["2048", "true", "#fff"] {
+        project.sx_at_home(&format!("{BUILD} -o 'lib{name}.so' --apk a.apk"), &[]).exits(0);
+        let manifest = project.start("aapt2 dump xmltree --file AndroidManifest.xml a.apk");
+        manifest.shows(&[&format!("value(0x01010024)=\"{name}\"")]);
+    }
+}

@@ -90,7 +90,7 @@ fn a_simulator_bundle_embeds_its_own_frameworks() {
         .exits(0);
 
     let info = plist(&project, "S.app/Info.plist");
-    assert_eq!((&info["DTPlatformName"], &info["UIDeviceFamily"]), (&json!("iPhoneSimulator"), &json!([1, 2])));
+    assert_eq!((&info["DTPlatformName"], &info["UIDeviceFamily"]), (&json!("iphonesimulator"), &json!([1, 2])));
     assert_eq!(info["LSRequiresIPhoneOS"], true);
     assert!(info["UIApplicationSceneManifest"].is_object());
     project.start("ls S.app S.app/Frameworks/Kit.framework").shows(&["Frameworks\nInfo.plist\napp\n", "Kit.tbd"]);
@@ -109,7 +109,7 @@ fn a_device_bundle_is_signed_with_the_entitlements_of_its_profile() {
         .with_stand_in("bin/codesign", "");
     project.sx_at_home("build app.sx --target aarch64-apple-ios --bundle Game.app", &[]).exits(0);
 
-    assert_eq!(plist(&project, "Game.app/Info.plist")["DTPlatformName"], "iPhoneOS");
+    assert_eq!(plist(&project, "Game.app/Info.plist")["DTPlatformName"], "iphoneos");
     assert_eq!(project.read("Game.app/embedded.mobileprovision"), b"profile");
     let expected = [
         "security [cms] [-D] [-i] [~/my team.mobileprovision] [-o] [~/scratch/profile.plist]",

@@ -3,6 +3,7 @@
 use crate::machines::Machine;
 use crate::project::Project;
 use crate::support::process::finish;
+use std::os::unix::process::CommandExt;
 
 #[test]
 fn files_work_everywhere() {
@@ -65,5 +66,61 @@ fn a_stack_overflow_is_reported() {
         for machine in Machine::ALL {
             machine.run(&Project::new(&source), "").exits(134).says("panic: stack overflow");
         }
+    }
+}
+
+#[test]
+fn text_outside_ascii_is_utf_8_everywhere() {
+    for machine in Machine::ALL {
+        let project = Project::new(include_str!("../programs/unicode.sx"));
+        project.sx(&format!("build app.sx -o app --target {}", machine.target())).exits(0);
+        let mut command = machine.launch(&project.path("app"));
+        command.arg("日本").envs([("NAME", "é日😀"), ("EMPTY", "")]).current_dir(project.path(""));
+        let outcome = finish(&mut command, "").unwrap().exits(0);
+        outcome.prints("日本 é日😀 true null\ntrue true true true true false true text true true\n");
+        assert_eq!(project.entries(), ["app", "app.sx", "日本"]);
+        assert_eq!(project.read("日本/😀.txt"), b"text");
+    }
+}
+
+#[test]
+fn the_count_of_processors_follows_affinity() {
+    let source = r#"#import "modules/std.sx";
+        thread :: #import "modules/thread.sx";
+        inline if OS == .windows {
+            kernel32 :: #library "kernel32";
+            SetProcessAffinityMask :: (process: s64, mask: u64) -> s32 #foreign kernel32;
+            keep_to :: (mask: u64) -> bool { SetProcessAffinityMask(-1, mask) != 0; }
+        } else {
+            c :: #library "c";
+            sched_setaffinity :: (id: s32, size: usize, mask: *u64) -> s32 #foreign c;
+            keep_to :: (mask: u64) -> bool { sched_setaffinity(0, 8, @mask) == 0; }
+        }
+        main :: () {
+            for 0..64: (bit) { if keep_to(xx (1 << bit)) break; }
+            print("{}", thread.processor_count());
+        }
+        #import "modules/compiler.sx";"#;
+    for machine in [Machine::Qemu, Machine::Wine] {
+        machine.run(&Project::new(source), "").exits(0).prints("1");
+    }
+}
+
+#[test]
+fn a_directory_that_cannot_be_read_exists_all_the_same() {
+    let source = r#"#import "modules/std.sx";
+        fs :: #import "modules/fs.sx";
+        main :: () { print("{} {}", fs.create_dir_all("locked"), fs.create_dir_all("app.sx")); }"#;
+    for machine in [Machine::Qemu, Machine::Node] {
+        let project = Project::new(source);
+        project.sx(&format!("build app.sx -o app --target {}", machine.target())).exits(0);
+        project.start("sh -c 'chmod 755 . && mkdir -m 0 locked'").exits(0);
+        let mut command = machine.launch(&project.path("app"));
+        // Root may read anything.
+        if project.start("id -u").stdout == "0\n" {
+            command.uid(65534);
+        }
+        finish(command.current_dir(project.path("")), "").unwrap().exits(0).prints("true false");
+        project.start("rmdir locked").exits(0);
     }
 }
