@@ -30,9 +30,10 @@ impl<'a> Compilation<'a> {
     pub fn new(args: &'a CompileArgs, dump: &DumpArgs, format: MessageFormat, host: System) -> Result<Self, Stop> {
         let started = Instant::now();
         let target = args.target.clone().map_or_else(Target::host, Ok);
-        let target = target.map_err(|reason| Stop::Failed.because(reason, format))?;
+        let mut target = target.map_err(|reason| Stop::Failed.because(reason, format))?;
         if let Some(cpu) = &args.cpu {
-            sx_backend::check_cpu(&target, cpu).map_err(|reason| Stop::BadUsage.because(reason, format))?;
+            let size = sx_backend::vector_register_size(&target, cpu);
+            target.vector_register_size = size.map_err(|reason| Stop::BadUsage.because(reason, format))?;
         }
         let is_debug = args.opt == Opt::None;
         let options = Options {

@@ -12,7 +12,7 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     thread::scope(|scope| {
         let thread = thread::Builder::new().name("compiler".into()).stack_size(STACK_SIZE);
         let running = thread.spawn_scoped(scope, work).unwrap_or_else(|cause| {
-            eprintln!("error: cannot reserve {} MB for the compiler's stack: {cause}", STACK_SIZE >> 20);
+            eprintln!("error: cannot reserve {} MB of memory for the compiler's stack: {cause}", STACK_SIZE >> 20);
             process::exit(Stop::Failed as i32)
         });
         running.join().unwrap_or_else(|payload| panic::resume_unwind(payload))

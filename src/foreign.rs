@@ -1,9 +1,9 @@
-//! What a program needs from C and the system. `sx run` loads the same things that `sx build` links, and one that is
-//! missing is reported where it is declared.
+//! What a program needs from C and the system, so that `sx run` and `sx build` give it the same, and a lack is shown
+//! where it is declared.
 
 use indexmap::IndexSet;
 use std::path::{Path, PathBuf};
-use sx_backend::{Error, Library};
+use sx_backend::{Error, Library, LinkSettings};
 use sx_ir::{Code, Diagnostic, Foreign, Linkage, Name, Program, Reachable, Span, Symbol};
 
 pub struct Needs {
@@ -13,7 +13,7 @@ pub struct Needs {
     libraries: Vec<(Span, Name)>,
     /// The size and declaration of the global that takes the most memory.
     largest_global: Option<(u64, Span)>,
-    pub extra_stack: u64,
+    extra_stack: u64,
 }
 
 impl Needs {
@@ -46,6 +46,19 @@ impl Needs {
         names.iter().map(ToString::to_string).collect()
     }
 
+    /// Whether there is nothing to link with but the C library, which this process has already.
+    pub fn is_only_c(&self, flags: &[String]) -> bool {
+        let mut names = self.libraries().into_iter().chain(values_of("-l", flags));
+        let has_other_flags = flags.iter().any(|flag| !flag.starts_with("-l") && !flag.starts_with("-L"));
+        !has_other_flags && names.all(|name| sx_backend::is_part_of_c(&name))
+    }
+
+    /// What the program and these folders and flags ask of the linker.
+    pub fn link_settings(&self, directories: &[PathBuf], flags: Vec<String>) -> LinkSettings {
+        let (libraries, search_paths) = (self.libraries(), search_paths(directories, &flags));
+        LinkSettings { libraries, search_paths, flags, extra_stack: self.extra_stack, ..LinkSettings::default() }
+    }
+
     /// Loads the declared libraries, and those that the linker's flags name.
     pub fn load(&self, directories: &[PathBuf], flags: &[String]) -> Result<Vec<Library>, Error> {
         let directories = search_paths(directories, flags);
@@ -67,6 +80,12 @@ pub fn values_of(option: &str, flags: &[String]) -> impl Iterator<Item = String>
         "" => flags.get(index + 1).cloned(),
         value => Some(value.into()),
     })
+}
+
+/// Whether the flags name a file that `Needs::load` would leave out, such as an object.
+pub fn names_code_for_linker(flags: &[String]) -> bool {
+    let is_code = |flag: &String| flag.ends_with(".o") || Path::new(flag).is_file();
+    flags.iter().any(|flag| !flag.starts_with('-') && !is_library_file(flag) && is_code(flag))
 }
 
 fn is_library_file(flag: &str) -> bool {
@@ -95,11 +114,16 @@ pub fn explain(error: &Error, needs: &Needs) -> Vec<Diagnostic> {
             diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
             diagnostics
         }
-        Error::WrongSignature(name) => {
+        Error::WrongSignature(name) | Error::WideVectorBeforeVarargs(name) => {
             let declared = needs.foreign.iter().find(|(foreign, _)| foreign.symbol.as_str() == name);
             let diagnostic =
                 Diagnostic::new(Code::BadForeign, declared.map_or(Span::NONE, |it| it.1), error.to_string());
-            vec![diagnostic.hint("on this target C's `long` and `size_t` have 32 bits, like `isize` and `usize`")]
+            vec![diagnostic.hint(match error {
+                Error::WrongSignature(_) => {
+                    "on this target C's `long` and `size_t` have 32 bits, like `isize` and `usize`"
+                }
+                _ => "call it through a C function that has a fixed list of parameters",
+            })]
         }
         Error::NoRoom if let Some((size, span)) = needs.largest_global => vec![
             Diagnostic::new(Code::Limit, span, error.to_string())

@@ -15,6 +15,8 @@ mod lsp;
 mod output;
 mod progress;
 
+pub use crash::out_of_memory;
+
 use cli::{Cli, Command};
 use std::process::ExitCode;
 

@@ -43,6 +43,10 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if existing.as_ref().is_some_and(|found| !found.is_file()) {
         return fs::write(path, bytes);
     }
+    sx_backend::before_any_interrupt(|| replace_file(path, bytes, existing))
+}
+
+fn replace_file(path: &Path, bytes: &[u8], existing: Option<fs::Metadata>) -> io::Result<()> {
     let folder = path.parent().unwrap_or(path);
     let mut file = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
     file.write_all(bytes)?;

@@ -23,6 +23,8 @@ pub enum Error {
     UndefinedSymbols(Vec<String>),
     /// A C function that WebAssembly's linker found defined with other types than those declared.
     WrongSignature(String),
+    /// A variadic C function with a vector parameter that GCC puts in an AVX register, and LLVM cannot.
+    WideVectorBeforeVarargs(String),
     /// The globals are more than the system grants, or than the code can reach.
     NoRoom,
     /// Any other failure of the linker, with its output.
@@ -70,6 +72,9 @@ impl fmt::Display for Error {
             }
             Self::UndefinedSymbols(names) => write!(out, "no library defines `{}`", names.join("`, `")),
             Self::WrongSignature(name) => write!(out, "C defines `{name}` with other parameters or another result"),
+            Self::WideVectorBeforeVarargs(name) => {
+                write!(out, "`{name}` is variadic, so with AVX it cannot be given a vector of more than 16 bytes")
+            }
             Self::NoRoom => out.write_str("there is no room for the program's global variables"),
             Self::Linker(output) => write!(out, "linking failed:\n{output}"),
             Self::Write { path, cause } => write!(out, "cannot write `{}`: {cause}", path.display()),

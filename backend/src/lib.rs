@@ -7,6 +7,7 @@ mod archive;
 mod codegen;
 mod debug;
 mod error;
+mod interrupts;
 mod jit;
 mod libraries;
 mod link;
@@ -16,10 +17,11 @@ mod plan;
 mod settings;
 
 pub use error::Error;
-pub use jit::{Loaded, load};
-pub use libraries::{Library, load_library};
+pub use interrupts::before_any_interrupt;
+pub use jit::{Loaded, link_in_memory, load};
+pub use libraries::{Library, is_part_of_c, load_library};
 pub use link::link;
-pub use machine::check_cpu;
+pub use machine::vector_register_size;
 pub use out_of_memory::on_out_of_memory;
 pub use settings::*;
 

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::link::run_linker;
 use std::env::consts::{ARCH, DLL_EXTENSION};
-use std::ffi::{CStr, CString, c_void};
+use std::ffi::{CStr, CString, OsStr, c_int, c_void};
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -29,6 +29,11 @@ const FILES_OF_C: &[&str] = if cfg!(target_os = "macos") {
 
 /// Linker scripts may name each other.
 const DEEPEST_SCRIPT: u32 = 8;
+
+/// Whether every program has the library, asked for or not.
+pub fn is_part_of_c(name: &str) -> bool {
+    PARTS_OF_C.contains(&name)
+}
 
 /// Loads what `-l<name>` would link, given `search_paths` as `-L`.
 pub fn load_library(name: &str, search_paths: &[PathBuf]) -> Result<Library, Error> {
@@ -82,7 +87,7 @@ impl Loader<'_> {
     }
 
     fn load_named(&mut self, name: &str, depth: u32) -> Result<(), Error> {
-        if PARTS_OF_C.contains(&name) {
+        if is_part_of_c(name) {
             return Ok(());
         }
         let files = match name.strip_prefix(':') {
@@ -115,7 +120,7 @@ impl Loader<'_> {
         if start.starts_with(b"!<arch>") || start.starts_with(b"!<thin>") {
             self.load_archive(path)
         } else if inputs.is_empty() || depth == DEEPEST_SCRIPT {
-            open(path).map(|handle| self.handles.push(handle)).map_err(|reason| self.missing(Some(reason)))
+            self.load_shared(path)
         } else {
             inputs.iter().try_for_each(|input| match input.strip_prefix("-l") {
                 Some(name) => self.load_named(name, depth + 1),
@@ -128,19 +133,42 @@ impl Loader<'_> {
         }
     }
 
-    /// The loader cannot take an archive, so it gets a short-lived shared library made from it.
+    fn load_shared(&mut self, path: &Path) -> Result<(), Error> {
+        // It may need another in the folders of `-L`, which the loader searches only for a library that names them.
+        let through_wrapper = |reason| {
+            let inputs = ["-Wl,--no-as-needed".as_ref(), path.as_os_str()];
+            self.open_wrapper(&inputs).map_err(|_| self.missing(Some(reason)))
+        };
+        let handle = open(path).or_else(through_wrapper)?;
+        self.handles.push(handle);
+        Ok(())
+    }
+
+    /// The loader cannot take an archive.
     fn load_archive(&mut self, archive: &Path) -> Result<(), Error> {
-        let scratch = tempfile::tempdir().map_err(|cause| Error::Write { path: env::temp_dir(), cause })?;
-        let shared = scratch.path().join("archive").with_extension(DLL_EXTENSION);
-        let host = Target::host().map_err(Error::Internal)?;
-        let (before, after) = match host.is_apple() {
+        let (before, after) = match cfg!(target_os = "macos") {
             true => ("-Wl,-all_load", "-Wl,-undefined,dynamic_lookup"),
             false => ("-Wl,-Bsymbolic,--whole-archive", "-Wl,--no-whole-archive"),
         };
+        let handle = self.open_wrapper(&[before.as_ref(), archive.as_os_str(), after.as_ref()])?;
+        self.handles.push(handle);
+        Ok(())
+    }
+
+    /// Loads a short-lived shared library that is made of `inputs`.
+    fn open_wrapper(&self, inputs: &[&OsStr]) -> Result<usize, Error> {
+        let host = Target::host().map_err(Error::Internal)?;
         let mut command = Command::new("cc");
-        command.args(["-shared", before]).arg(archive).args([after, "-lm", "-o"]).arg(&shared);
-        run_linker(&mut command, &host, &[]).map_err(|cause| self.missing(Some(cause.to_string())))?;
-        self.load_file(&shared, DEEPEST_SCRIPT)
+        command.arg("-shared").args(inputs).args(host.is_elf().then_some("-Wl,--disable-new-dtags"));
+        for folder in self.search_paths.iter().filter_map(|folder| folder.canonicalize().ok()) {
+            command.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(folder);
+        }
+        crate::before_any_interrupt(|| {
+            let scratch = tempfile::tempdir().map_err(|cause| Error::Write { path: env::temp_dir(), cause })?;
+            let wrapper = scratch.path().join("wrapper").with_extension(DLL_EXTENSION);
+            let linked = run_linker(command.args(["-lm", "-o"]).arg(&wrapper), &host, &[]);
+            linked.map_err(|cause| cause.to_string()).and_then(|()| open(&wrapper)).map_err(|it| self.missing(Some(it)))
+        })
     }
 }
 
@@ -158,10 +186,20 @@ fn script_inputs(script: &str) -> Vec<String> {
     inputs.filter(|word| !matches!(*word, "" | "GROUP" | "INPUT" | "AS_NEEDED")).map(String::from).collect()
 }
 
+/// Keeps a library's own `crc32` from giving way to that of the compiler's libz. What is preloaded, such as another
+/// `malloc`, would give way too, and so rules this out.
+fn own_symbols_first() -> c_int {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if env::var_os("LD_PRELOAD").is_none_or(|preloaded| preloaded.is_empty()) {
+        return libc::RTLD_DEEPBIND;
+    }
+    0
+}
+
 fn open(path: &Path) -> Result<usize, String> {
     let path = CString::new(path.as_os_str().as_bytes()).map_err(|cause| cause.to_string())?;
     // SAFETY: the path is NUL-terminated, and the program asked for the library's initialisers to run.
-    let handle = unsafe { libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_GLOBAL) };
+    let handle = unsafe { libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_GLOBAL | own_symbols_first()) };
     if handle.is_null() {
         // SAFETY: after a failed `dlopen`, `dlerror` gives this thread a NUL-terminated message.
         return Err(unsafe { CStr::from_ptr(libc::dlerror()) }.to_string_lossy().into_owned());

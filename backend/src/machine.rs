@@ -117,9 +117,16 @@ fn set_options() {
     unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) };
 }
 
-/// Refuses a `--cpu` that the target does not have. Compiling does so too, but only after the whole front end.
-pub fn check_cpu(target: &Target, name: &str) -> Result<(), Error> {
-    processor(target, Some(name)).map(drop)
+/// The size of the vector registers of a `--cpu`, on which the C ABI depends. It refuses one that the target lacks.
+pub fn vector_register_size(target: &Target, cpu: &str) -> Result<u64, Error> {
+    let (name, features) = processor(target, Some(cpu))?;
+    // This machine's features are listed, since its system may have switched off some that its processor has.
+    let has = |feature, names: &str| match features.is_empty() {
+        true => target.arch == Arch::X86_64 && names.split_whitespace().any(|known| known == name),
+        false => features.split(',').any(|listed| listed == feature),
+    };
+    let wider = [(64, "+avx512f", WITH_AVX_512), (32, "+avx", WITH_AVX)];
+    Ok(wider.into_iter().find(|&(_, feature, names)| has(feature, names)).map_or(16, |(size, ..)| size))
 }
 
 /// The name and features to give LLVM.
@@ -143,12 +150,15 @@ fn processor(target: &Target, name: Option<&str>) -> Result<(String, String), Er
     Ok((name.into(), String::new()))
 }
 
+const WITH_AVX: &str = include_str!("cpus/x86_64_avx.txt");
+const WITH_AVX_512: &str = include_str!("cpus/x86_64_avx512.txt");
+
 /// LLVM's C interface cannot list them, and meets an unknown name by printing a warning or aborting.
 fn known_processors(arch: Arch) -> impl Iterator<Item = &'static str> {
-    let names = match arch {
-        Arch::Aarch64 => include_str!("cpus/aarch64.txt"),
-        Arch::X86_64 => include_str!("cpus/x86_64.txt"),
-        Arch::Wasm32 => include_str!("cpus/wasm32.txt"),
+    let lists: &[&str] = match arch {
+        Arch::Aarch64 => &[include_str!("cpus/aarch64.txt")],
+        Arch::X86_64 => &[include_str!("cpus/x86_64.txt"), WITH_AVX, WITH_AVX_512],
+        Arch::Wasm32 => &[include_str!("cpus/wasm32.txt")],
     };
-    names.split_whitespace()
+    lists.iter().flat_map(|names| names.split_whitespace())
 }

@@ -36,7 +36,7 @@ pub struct Program {
 impl Program {
     pub fn new(target: Target) -> Self {
         Self {
-            types: Types::new(target.pointer_size()),
+            types: Types::for_target(&target),
             target,
             sources: Sources::default(),
             functions: Table::default(),

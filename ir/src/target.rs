@@ -36,6 +36,8 @@ pub struct Target {
     pub triple: String,
     pub arch: Arch,
     pub os: Os,
+    /// How many bytes a vector register holds: 16, or more if `--cpu` names a processor with AVX.
+    pub vector_register_size: u64,
 }
 
 /// Applied in order, these turn LLVM's spellings into the ones that `target_lexicon` reads.
@@ -91,11 +93,26 @@ impl Target {
             OperatingSystem::Windows => Os::Windows,
             _ => Os::Unknown,
         };
-        Ok(Self { triple: triple.into(), arch, os })
+        Ok(Self { triple: triple.into(), arch, os, vector_register_size: 16 })
     }
 
     pub fn pointer_size(&self) -> u64 {
         if self.arch == Arch::Wasm32 { 4 } else { 8 }
+    }
+
+    /// C aligns a vector to its size, up to this.
+    pub fn largest_vector_align(&self) -> u64 {
+        match self.arch {
+            Arch::Aarch64 => 16,
+            Arch::X86_64 if self.is_apple() => self.vector_register_size,
+            Arch::X86_64 | Arch::Wasm32 => u64::MAX,
+        }
+    }
+
+    /// Whether the system's C compiler is GCC. It and clang pass a few types in ways that the conventions leave open.
+    pub fn follows_gcc(&self) -> bool {
+        let is_gcc_for_windows = self.is_mingw() && self.arch == Arch::X86_64 && !self.triple.ends_with("-gnullvm");
+        matches!(self.os, Os::Linux | Os::Unknown) || is_gcc_for_windows
     }
 
     /// Whether code for this target runs in the compiler's own process.
@@ -105,6 +122,10 @@ impl Target {
 
     pub fn is_apple(&self) -> bool {
         matches!(self.os, Os::MacOs | Os::Ios)
+    }
+
+    pub fn is_elf(&self) -> bool {
+        matches!(self.os, Os::Linux | Os::Android | Os::Unknown)
     }
 
     pub fn is_simulator(&self) -> bool {

@@ -70,7 +70,7 @@ impl CCall for Marshaller {
         // SAFETY: the caller vouches for the function, the arguments and the result.
         unsafe {
             let mut outgoing = self.send(args);
-            let (cif, args, room) = (self.cif.as_raw_ptr(), outgoing.args.as_mut_ptr(), outgoing.result.as_mut_ptr());
+            let (cif, args, room) = (self.cif.as_raw_ptr(), outgoing.args.as_mut_ptr(), outgoing.result);
             let function = std::mem::transmute::<usize, Option<unsafe extern "C" fn()>>(function);
             escape::guard(callback, || libffi::raw::ffi_call(cif, function, room.cast(), args))?;
             result.copy_from(room.cast(), self.result_size);

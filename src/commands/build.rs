@@ -148,12 +148,9 @@ fn link_settings(compilation: &mut Compilation, args: &BuildArgs, needs: &Needs)
     }
     Ok(LinkSettings {
         output: output_path(compilation, args)?,
-        libraries: needs.libraries(),
-        search_paths: foreign::search_paths(&args.compile.library_paths, &flags),
-        flags,
         linker: args.linker.clone(),
         sysroot: args.sysroot.clone(),
         is_shared: args.lib == Some(Lib::Shared),
-        extra_stack: needs.extra_stack,
+        ..needs.link_settings(&args.compile.library_paths, flags)
     })
 }

@@ -17,6 +17,7 @@ mod c_abi;
 mod conformance;
 mod machines;
 mod stand_ins;
+mod start_up;
 mod system;
 mod web;
 mod windows;

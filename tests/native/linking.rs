@@ -80,7 +80,9 @@ fn libraries_load_as_they_link() {
 fn llvm_knows_every_listed_processor() {
     for name in ["linux", "linux-arm", "wasm"] {
         let target = Target::named(name).unwrap();
-        let Err(Error::UnknownCpu { known, .. }) = sx_backend::check_cpu(&target, "abacus") else { panic!("{name}") };
+        let Err(Error::UnknownCpu { known, .. }) = sx_backend::vector_register_size(&target, "abacus") else {
+            panic!("{name}")
+        };
         let help = Command::new("llc-22").args(["-mtriple", &target.triple, "-mcpu=help"]).output().unwrap().stderr;
         let help = String::from_utf8(help).unwrap();
         let builder = calling(target.clone(), "rand");

@@ -13,10 +13,23 @@ pub struct Programs {
     pub stdout: String,
 }
 
+/// The types of GNU C to mix in, besides arrays of no elements. Not every compiler has them, or libffi.
+#[derive(Clone, Copy)]
+pub struct Extensions {
+    /// In bytes.
+    pub vector_sizes: &'static [usize],
+    pub has_empty_records: bool,
+}
+
+impl Extensions {
+    pub const ALL: Self = Self { vector_sizes: &[1, 2, 4, 4, 8, 8, 16, 16, 32, 64], has_empty_records: true };
+}
+
 /// `count` signatures, whose C half is to be found in `#library "{library}"`.
-pub fn generate(seed: u64, count: usize, library: &str) -> Programs {
+pub fn generate(seed: u64, count: usize, library: &str, extensions: Extensions) -> Programs {
     let sx = format!("#import \"modules/std.sx\";\nother_side :: #library \"{library}\";\n{SX_PRELUDE}");
-    let mut generator = Generator { state: seed, c: C_PRELUDE.into(), sx, names: 0, checks: 0 };
+    let mut generator =
+        Generator { state: seed, extensions, is_variadic: false, c: C_PRELUDE.into(), sx, names: 0, checks: 0 };
     (0..count).for_each(|index| generator.signature(index));
     let Generator { c, mut sx, checks, .. } = generator;
     let calls: String = (0..count).map(|index| format!("    check_{index}();\n")).collect();
@@ -67,6 +80,8 @@ const SCALARS: [(&str, &str, Scalar); 13] = [
 /// How many of `SCALARS` C's varargs take as they are.
 const PROMOTED: usize = 4;
 const FLOATS: [usize; 2] = [0, 4];
+/// Those of `SCALARS` that vectors are made of, and their sizes.
+const LANES: [(usize, usize); 6] = [(4, 4), (0, 8), (1, 4), (2, 8), (7, 1), (4, 4)];
 
 #[derive(Clone)]
 struct Shape {
@@ -85,6 +100,9 @@ struct Code {
 
 struct Generator {
     state: u64,
+    extensions: Extensions,
+    /// Whether the signature in the making is, which rules out AVX's vectors.
+    is_variadic: bool,
     c: String,
     sx: String,
     names: usize,
@@ -103,7 +121,9 @@ impl Generator {
 
     /// What C can pass, which leaves out an array.
     fn whole(&mut self) -> Shape {
-        match self.below(10) {
+        match self.below(13) {
+            10 | 11 => self.vector(),
+            12 if self.extensions.has_empty_records => self.empty_record(),
             0..4 => scalar(self.below(SCALARS.len())),
             4 | 5 => {
                 let only = FLOATS[self.below(FLOATS.len())];
@@ -114,7 +134,8 @@ impl Generator {
     }
 
     fn member(&mut self, depth: u32, only: Option<usize>) -> Shape {
-        match self.below(8) {
+        match self.below(11) {
+            8 if only.is_none() => self.vector(),
             0 if depth > 0 => self.record(depth - 1, only),
             1 if depth > 0 => {
                 let (element, len, name) = (self.member(depth - 1, only), 1 + self.below(5), self.name());
@@ -126,11 +147,44 @@ impl Generator {
         }
     }
 
+    fn vector(&mut self) -> Shape {
+        let sizes = Vec::from_iter(
+            self.extensions.vector_sizes.iter().copied().filter(|&size| size <= 16 || !self.is_variadic),
+        );
+        let size = sizes[self.below(sizes.len())];
+        let lanes = Vec::from_iter(LANES.into_iter().filter(|&(_, bytes)| bytes <= size && size <= 16 * bytes));
+        let ((lane, bytes), name) = (lanes[self.below(lanes.len())], self.name());
+        let (lane, count) = (scalar(lane), size / bytes);
+        writeln!(self.c, "typedef {} {name} __attribute__((vector_size({size})));", lane.c).unwrap();
+        let leaves = (0..count).flat_map(|index| within(format!("[{index}]"), &lane)).collect();
+        Shape { sx: format!("Vector({count}, {})", lane.sx), c: name, leaves }
+    }
+
+    fn empty_array(&mut self) -> Shape {
+        let (element, name) = (scalar(self.below(SCALARS.len())), self.name());
+        writeln!(self.c, "typedef {} {name}[0];", element.c).unwrap();
+        Shape { sx: format!("[0]{}", element.sx), c: name, leaves: Vec::new() }
+    }
+
+    fn empty_record(&mut self) -> Shape {
+        let members: Vec<_> = (0..self.below(2)).map(|_| self.empty_array()).collect();
+        self.declare(&members, false)
+    }
+
     /// With `only`, that is its one kind of scalar.
     fn record(&mut self, depth: u32, only: Option<usize>) -> Shape {
-        let members: Vec<_> = (0..1 + self.below(4)).map(|_| self.member(depth, only)).collect();
-        let (name, is_union) = (self.name(), self.below(8) == 0);
-        let keyword = if is_union { "union" } else { "struct" };
+        let mut members: Vec<_> = (0..1 + self.below(4)).map(|_| self.member(depth, only)).collect();
+        let is_union = self.below(8) == 0;
+        if !is_union && self.below(3) == 0 {
+            let is_record = self.extensions.has_empty_records && self.below(2) == 0;
+            let empty = if is_record { self.empty_record() } else { self.empty_array() };
+            members.insert(self.below(members.len() + 1), empty);
+        }
+        self.declare(&members, is_union)
+    }
+
+    fn declare(&mut self, members: &[Shape], is_union: bool) -> Shape {
+        let (name, keyword) = (self.name(), if is_union { "union" } else { "struct" });
         let numbered = || members.iter().enumerate();
         let in_c: String = numbered().map(|(index, member)| format!("{} m{index}; ", member.c)).collect();
         let in_sx: String = numbered().map(|(index, member)| format!("m{index}: {}; ", member.sx)).collect();
@@ -177,9 +231,10 @@ impl Generator {
 
     /// sx calls C's function, and then C calls sx's, unless it takes varargs, which sx cannot define.
     fn signature(&mut self, index: usize) {
+        let extra = if self.below(5) == 0 { 1 + self.below(10) } else { 0 };
+        self.is_variadic = extra > 0;
         let mut params: Vec<_> = (0..1 + self.below(11)).map(|_| self.whole()).collect();
         let (result, fixed) = (self.whole(), params.len() + 1);
-        let extra = if self.below(5) == 0 { 1 + self.below(10) } else { 0 };
         params.extend((0..=extra).map(|_| scalar(self.below(PROMOTED))));
 
         let crossings = if extra == 0 { 2 } else { 1 };

@@ -5,8 +5,13 @@ use crate::support::process::{Outcome, finish};
 use std::process::Command;
 
 fn run_capped(project: &Project) -> Outcome {
+    within(2_000_000, project, "run app.sx")
+}
+
+/// `sx` with that much address space.
+fn within(kilobytes: u32, project: &Project, args: &str) -> Outcome {
     let mut command = Command::new("sh");
-    command.args(["-c", r#"ulimit -v 2000000; exec "$0" run app.sx"#, env!("CARGO_BIN_EXE_sx")]);
+    command.args(["-c", &format!(r#"ulimit -v {kilobytes}; exec "$0" {args}"#), env!("CARGO_BIN_EXE_sx")]);
     finish(command.current_dir(project.path("")), "").unwrap()
 }
 
@@ -116,4 +121,14 @@ fn file_size() {
     std::fs::File::create(project.path("large.sx")).unwrap().set_len(8 << 30).unwrap();
     run_capped(&project).exits(1).says("app.sx:1:1").says("larger than 64 MiB");
     is_refused("#import \"/dev/zero\";", "larger than 64 MiB");
+}
+
+/// Memory runs out for the compiler's stack, or in the passes.
+#[test]
+fn exhausted_memory() {
+    let hog = "main :: () { inline for 0..90_000 (i) { a := s64.[i, i, i, i, i, i, i, i]; b := (a, a, a); } }";
+    let project = Project::new(hog).with("words.sx", &"a + ".repeat(10_000_000));
+    for (megabytes, args) in [(400, "run app.sx"), (900, "run app.sx"), (900, "build app.sx"), (800, "fmt words.sx")] {
+        within(megabytes * 1000, &project, args).exits(1).says_in_one_line("memory");
+    }
 }

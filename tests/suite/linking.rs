@@ -69,7 +69,7 @@ fn the_linker_and_the_sysroot_can_be_chosen() {
 }
 
 #[test]
-fn a_library_that_is_asked_for_twice_is_linked_once() {
+fn a_repetition_that_changes_nothing_is_dropped() {
     let source = configured("opts.add_link_flag(\"-lm\"); opts.add_link_flag(\"-lz\");") + "main :: () {}";
     let project = Project::new(&source).with("linker", "#!/bin/sh\nprintf '[%s]' \"$@\"\nexit 1\n");
     project.start("chmod +x linker").exits(0);

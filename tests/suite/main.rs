@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod both_ways;
 mod c_abi;
 mod c_libraries;
 mod c_signatures;

@@ -1,6 +1,6 @@
 //! The LLVM types and attributes that spell a `Passing`.
 
-use super::{Result, Unit};
+use super::{Result, TRUSTED_ALIGN, Unit};
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::types::{AnyType, BasicType, BasicTypeEnum, FunctionType};
 use sx_ir::languages::native::Operand;
@@ -76,14 +76,14 @@ impl<'ctx> Unit<'_, 'ctx> {
                 Passing::Reference(layout) => {
                     flag("noalias", 0);
                     flag("dereferenceable", layout.size);
-                    flag("align", layout.align);
+                    flag("align", layout.align.min(TRUSTED_ALIGN.into()));
                 }
                 Passing::Result(layout) => {
                     typed("sret", layout.size)?;
                     flag("noalias", 0);
                     flag("writable", 0);
                     flag("dead_on_unwind", 0);
-                    flag("align", layout.align);
+                    flag("align", layout.align.min(TRUSTED_ALIGN.into()));
                 }
             }
         }

@@ -8,7 +8,7 @@ use crate::Error;
 use inkwell::attributes::AttributeLoc;
 use inkwell::values::{BasicValue, BasicValueEnum, CallSiteValue, LLVMTailCallKind, PointerValue};
 use sx_ir::languages::native::Operand;
-use sx_ir::{Align, Arch, Dest, Passing, Piece, Symbol, Value, ValueKind};
+use sx_ir::{Align, Arch, Dest, Linkage, Passing, Piece, Symbol, Value, ValueKind};
 
 /// The aggregate may be a field of a packed struct.
 const ANYWHERE: Align = Align(1);
@@ -23,6 +23,9 @@ impl<'ctx> Function<'_, '_, 'ctx> {
     }
 
     pub fn call(&mut self, results: &[Operand], callee: Value, args: &[Operand], fixed: Option<u32>) -> Result<()> {
+        if fixed.is_some() {
+            self.check_variadic_call(callee, args)?;
+        }
         let ty = self.unit.function_type(passings(args), passings(results), fixed);
         let sent = args.iter().map(|&arg| Ok(self.send(arg)?.into())).collect::<Result<Vec<_>>>()?;
         let call = self.builder.build_indirect_call(ty, self.pointer(callee)?, &sent, "")?;
@@ -43,6 +46,18 @@ impl<'ctx> Function<'_, '_, 'ctx> {
             let register = self.builder.build_extract_value(returned(call)?.into_struct_value(), index, "")?;
             self.receive(operand, register)
         })
+    }
+
+    fn check_variadic_call(&self, callee: Value, args: &[Operand]) -> Result<()> {
+        let (plan, is_wide) = (self.unit.plan, |it| matches!(it, Passing::Piece(piece) if piece.register.size(8) > 16));
+        if let ValueKind::Symbol(symbol) = self.tree.tables.values[callee].kind
+            && let Linkage::Foreign(foreign) = plan.linkage(symbol)
+            && plan.program.target.follows_gcc()
+            && passings(args).any(is_wide)
+        {
+            return Err(Error::WideVectorBeforeVarargs(foreign.symbol.to_string()));
+        }
+        Ok(())
     }
 
     pub fn tail_call(&mut self, callee: Value, args: &[Operand]) -> Result<()> {

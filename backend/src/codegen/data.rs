@@ -1,11 +1,11 @@
 //! Static memory: strings, data with pointers in it, and global variables.
 
-use super::{Result, Unit};
+use super::{Result, TRUSTED_ALIGN, Unit};
 use crate::plan::Destination;
 use inkwell::module::Linkage as Visibility;
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicValueEnum, GlobalValue};
-use sx_ir::{Address, Bytes, Data, DataId, Global, Linkage, Symbol};
+use sx_ir::{Address, Bytes, Data, DataId, Global, Linkage, Os, Symbol};
 
 enum Stretch<'a> {
     Bytes(&'a [u8]),
@@ -40,6 +40,8 @@ impl<'ctx> Unit<'_, 'ctx> {
         };
         let is_ours = !matches!(variable.linkage, Linkage::Foreign(_));
         let align = if is_ours { self.plan.program.types.variable_align(variable.ty) } else { layout.align };
+        let is_left_to_windows = variable.is_thread_local && self.plan.program.target.os == Os::Windows;
+        let align = if is_left_to_windows { align.min(TRUSTED_ALIGN.into()) } else { align };
         let global = self.declare_memory(Symbol::Global(id), ty, align)?;
         global.set_thread_local(variable.is_thread_local && self.plan.destination != Destination::ThisProcess);
         Ok(global)

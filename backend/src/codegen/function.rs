@@ -6,8 +6,9 @@ use crate::Error;
 use crate::debug::FunctionDebug;
 use inkwell::basic_block::BasicBlock;
 use inkwell::builder::Builder;
-use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, IntValue, PhiValue, PointerValue};
+use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, InstructionValue, IntValue, PhiValue, PointerValue};
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use sx_ir::languages::native::Tree;
 use sx_ir::{Align, BlockId, Dest, Layout, Passing, Scalar, Slot, Span, Symbol, Table, Value, ValueKind, Variable};
 
@@ -25,6 +26,8 @@ pub struct Function<'u, 'a, 'ctx> {
     pub shared_return: Option<Target<'ctx>>,
     /// Nothing is inlined into it, since that takes time which grows with the square of its length.
     pub is_huge: bool,
+    /// What `element` has made, in that order, if it is to be optimised.
+    pub addresses: RefCell<Vec<InstructionValue<'ctx>>>,
     values: Table<Value, Option<BasicValueEnum<'ctx>>>,
     slots: Table<Slot, PointerValue<'ctx>>,
     /// Memory that mirrors a variable for the debugger.
@@ -61,6 +64,7 @@ pub(super) fn define(unit: &mut Unit, tree: &Tree) -> Result<()> {
         waiting: Vec::new(),
         shared_return: None,
         is_huge: tree.call_count() > MOST_INLINED_CALLS,
+        addresses: RefCell::default(),
         values: tree.tables.values.keys().map(|_| None).collect(),
         slots: Table::default(),
         shadows: Table::default(),
@@ -70,7 +74,7 @@ pub(super) fn define(unit: &mut Unit, tree: &Tree) -> Result<()> {
     if let (Some(unit), Some(debug)) = (&mut function.unit.debug, &function.debug) {
         unit.skip_value_tracking(debug, current);
     }
-    function.translate_blocks().map_err(|cause| match cause {
+    function.translate_blocks().map(|()| function.mark_accessed_addresses()).map_err(|cause| match cause {
         Error::Internal(cause) => {
             Error::Internal(format!("in `{}`: {cause}", unit.plan.program.functions[instance].name))
         }

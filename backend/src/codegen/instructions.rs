@@ -1,8 +1,8 @@
 //! Memory, arithmetic and conversions.
 
-use super::Result;
 use super::calls::returned;
 use super::function::{Function, set_align};
+use super::{Result, TRUSTED_ALIGN};
 use crate::Error;
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicValueEnum, InstructionOpcode as Opcode, IntValue, PointerValue};
@@ -25,6 +25,7 @@ impl<'ctx> Function<'_, '_, 'ctx> {
                 self.store(address, value, align)?;
             }
             Inst::Copy { target, source, size, align: Align(align) } => {
+                let align = align.min(TRUSTED_ALIGN);
                 builder.build_memcpy(
                     self.pointer(target)?,
                     align,
@@ -35,7 +36,12 @@ impl<'ctx> Function<'_, '_, 'ctx> {
             }
             Inst::Zero { target, size, align } => {
                 let zero = self.unit.context.i8_type().const_zero();
-                builder.build_memset(self.pointer(target)?, align.0, zero, self.unit.size(size.0))?;
+                builder.build_memset(
+                    self.pointer(target)?,
+                    align.0.min(TRUSTED_ALIGN),
+                    zero,
+                    self.unit.size(size.0),
+                )?;
             }
             Inst::Offset { dest, base, bytes } => {
                 let base = self.pointer(base)?;
@@ -89,29 +95,12 @@ impl<'ctx> Function<'_, '_, 'ctx> {
         align: Align,
     ) -> Result<BasicValueEnum<'ctx>> {
         let loaded = self.builder.build_load(ty, address, "")?;
-        set_align(loaded, align)?;
+        set_align(loaded, Align(align.0.min(TRUSTED_ALIGN)))?;
         Ok(loaded)
     }
 
     pub fn store(&self, address: PointerValue<'ctx>, value: BasicValueEnum<'ctx>, align: Align) -> Result<()> {
-        self.builder.build_store(address, value)?.set_alignment(align.0).map_err(Error::internal)
-    }
-
-    pub fn offset(&self, base: PointerValue<'ctx>, bytes: u64) -> Result<PointerValue<'ctx>> {
-        if bytes == 0 { Ok(base) } else { self.element(self.unit.scalar_type(Scalar::I8), base, self.unit.size(bytes)) }
-    }
-
-    fn element(
-        &self,
-        ty: BasicTypeEnum<'ctx>,
-        base: PointerValue<'ctx>,
-        index: IntValue<'ctx>,
-    ) -> Result<PointerValue<'ctx>> {
-        // With an index wider than a pointer, LLVM's fast selector makes invalid WebAssembly.
-        let word = self.unit.size(0).get_type();
-        let index = self.builder.build_int_cast_sign_flag(index, word, true, "")?;
-        // SAFETY: a single index is well formed for any sized type.
-        Ok(unsafe { self.builder.build_in_bounds_gep(ty, base, &[index], "") }?)
+        self.builder.build_store(address, value)?.set_alignment(align.0.min(TRUSTED_ALIGN)).map_err(Error::internal)
     }
 
     fn arithmetic(

@@ -4,6 +4,7 @@
 //! block above that point to the slow one, so such an instruction is replaced or gets a block of its own.
 
 mod abi;
+mod addresses;
 mod calls;
 mod control;
 mod data;
@@ -28,6 +29,9 @@ use rustc_hash::FxHashMap;
 use sx_ir::{Global, Name, Scalar, Symbol};
 
 type Result<T> = std::result::Result<T, Error>;
+
+/// No access counts on more. Wide vectors ask for more, but GCC's stack and a thread's variables lack it on Windows.
+const TRUSTED_ALIGN: u32 = 16;
 
 pub fn define_unit<'ctx>(context: &'ctx Context, module: &Module<'ctx>, plan: &Plan, index: usize) -> Result<()> {
     let mut unit = Unit {

@@ -61,13 +61,23 @@ impl<'ctx> Unit<'_, 'ctx> {
 
     /// Has the loader call `function`, ahead of the constructors of C and C++ code that may use the library.
     pub(super) fn run_on_load(&mut self, function: Instance) -> Result<()> {
-        let priority = self.context.i32_type().const_int(EARLIEST_CONSTRUCTOR, false);
         let function = self.symbol(Symbol::Function(function))?.as_pointer_value();
-        let fields = [priority.into(), function.into(), self.pointer_type().const_null().into()];
-        let entry = self.context.const_struct(&fields, false);
-        let entries = entry.get_type().const_array(&[entry]);
-        let list = self.module.add_global(entries.get_type(), None, "llvm.global_ctors");
+        let (name, entries) = if self.plan.program.target.is_elf() {
+            // Through its C interface LLVM uses `.ctors`, which only GNU's linkers turn into what loaders read.
+            let entry = self.module.add_global(self.pointer_type(), None, "sx$on_load");
+            entry.set_linkage(Visibility::Private);
+            entry.set_initializer(&function);
+            entry.set_section(Some(&format!(".init_array.{EARLIEST_CONSTRUCTOR:05}")));
+            ("llvm.compiler.used", self.pointer_type().const_array(&[entry.as_pointer_value()]))
+        } else {
+            let priority = self.context.i32_type().const_int(EARLIEST_CONSTRUCTOR, false);
+            let fields = [priority.into(), function.into(), self.pointer_type().const_null().into()];
+            let entry = self.context.const_struct(&fields, false);
+            ("llvm.global_ctors", entry.get_type().const_array(&[entry]))
+        };
+        let list = self.module.add_global(entries.get_type(), None, name);
         list.set_linkage(Visibility::Appending);
+        list.set_section(Some("llvm.metadata"));
         list.set_initializer(&entries);
         Ok(())
     }
@@ -96,6 +106,11 @@ impl<'ctx> Unit<'_, 'ctx> {
         let declared = if let Symbol::Global(global) = symbol {
             let variable = self.module.add_global(self.context.i8_type().array_type(0), None, &spelling);
             variable.set_thread_local(self.plan.program.globals[global].is_thread_local);
+            // It may be in a DLL. For MinGW, LLVM and the linker see to that by themselves.
+            let target = &self.plan.program.target;
+            if target.os == Os::Windows && !target.is_mingw() && !variable.is_thread_local() {
+                variable.set_dll_storage_class(DLLStorageClass::Import);
+            }
             variable
         } else {
             let function = self.module.add_function(&spelling, ty, None);

@@ -26,8 +26,10 @@ impl<'ctx> Unit<'_, 'ctx> {
         let variable = variable.as_pointer_value().into();
         let address = if self.plan.destination == Destination::ThisProcess {
             let program = self.plan.program;
-            let size = self.size(program.types.layout(program.globals[global].ty).size);
-            builder.build_call(self.thread_copy(), &[self.size(global.0.into()).into(), variable, size.into()], "")?
+            let ty = program.globals[global].ty;
+            let numbers = [global.0.into(), program.types.layout(ty).size, program.types.variable_align(ty)];
+            let [index, size, align] = numbers.map(|number| self.size(number).into());
+            builder.build_call(self.thread_copy(), &[index, variable, size, align], "")?
         } else {
             builder.build_call(self.intrinsic("llvm.threadlocal.address", &[pointer.into()])?, &[variable], "")?
         };
@@ -39,8 +41,11 @@ impl<'ctx> Unit<'_, 'ctx> {
     fn thread_copy(&self) -> FunctionValue<'ctx> {
         self.module.get_function(THREAD_COPY).unwrap_or_else(|| {
             let (word, pointer) = (self.size(0).get_type().into(), self.pointer_type());
-            let function =
-                self.module.add_function(THREAD_COPY, pointer.fn_type(&[word, pointer.into(), word], false), None);
+            let function = self.module.add_function(
+                THREAD_COPY,
+                pointer.fn_type(&[word, pointer.into(), word, word], false),
+                None,
+            );
             // Its answer never changes within a thread, so like `errno`'s it may be reused and hoisted.
             for name in ["nounwind", "willreturn", "speculatable", "memory"] {
                 function.add_attribute(AttributeLoc::Function, self.attribute(name, 0));

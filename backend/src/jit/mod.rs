@@ -1,9 +1,12 @@
 //! Runs a program inside the compiler's process, from the same objects that the linker would get.
+//! `executable` is for a program that only the system's linker and loader can put together.
 
+mod executable;
 mod orc;
 mod process;
 mod thread_locals;
 
+pub use executable::link_in_memory;
 pub use process::Loaded;
 
 use crate::libraries::c_symbol;
@@ -28,7 +31,7 @@ pub fn load(
     let mut symbols = resolve(&plan, libraries)?;
     symbols.push((THREAD_COPY, thread_locals::thread_copy as *const () as usize));
     let main = orc::link(&crate::compile_units(&plan)?, &symbols, "main")?;
-    Ok(Loaded { main })
+    Ok(Loaded::in_this_process(main))
 }
 
 fn resolve(plan: &Plan, libraries: &[Library]) -> Result<Vec<(&'static str, usize)>, Error> {

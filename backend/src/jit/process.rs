@@ -2,18 +2,31 @@
 
 use std::ffi::{OsString, c_char, c_int};
 use std::io::Write;
+use std::os::fd::RawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::ptr::null_mut;
 
 /// A program in memory. It can be sent to another thread.
 #[derive(Clone, Copy)]
-pub struct Loaded {
-    pub(super) main: usize,
+pub struct Loaded(Entry);
+
+#[derive(Clone, Copy)]
+enum Entry {
+    Main(usize),
+    Executable(RawFd),
 }
 
 type Main = extern "C" fn(c_int, *mut *mut c_char) -> c_int;
 
 impl Loaded {
+    pub(super) fn in_this_process(main: usize) -> Self {
+        Self(Entry::Main(main))
+    }
+
+    pub(super) fn executable(file: RawFd) -> Self {
+        Self(Entry::Executable(file))
+    }
+
     /// Runs the program and ends the process with its status. `args` starts with the program's name.
     ///
     /// Call it on the main thread, whose stack is the one that a built binary gets.
@@ -23,10 +36,21 @@ impl Loaded {
         // A stdout that cannot be written is the program's to find out about.
         let _ = std::io::stdout().flush();
         reset_signals();
-        // SAFETY: `load` found the program's C entry point at this address, and `argv` ends in null and is never freed.
-        unsafe {
-            let main = std::mem::transmute::<usize, Main>(self.main);
-            libc::exit(main(args.len() as c_int, argv.as_mut_ptr()))
+        match self.0 {
+            // SAFETY: `load` found the program's C entry point there, and `argv` ends in null and is never freed.
+            Entry::Main(address) => unsafe {
+                let main = std::mem::transmute::<usize, Main>(address);
+                libc::exit(main(args.len() as c_int, argv.as_mut_ptr()))
+            },
+            Entry::Executable(file) => {
+                // SAFETY: null stands for every open stream, and `argv` ends in null.
+                let cause = unsafe {
+                    libc::fflush(null_mut());
+                    super::executable::execute(file, argv.as_ptr().cast())
+                };
+                eprintln!("error: cannot start the program: {cause}");
+                std::process::exit(1)
+            }
         }
     }
 }

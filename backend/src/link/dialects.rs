@@ -1,9 +1,9 @@
 //! The command line of each kind of linker. The user's flags come after ours, and so override them.
 
 use super::discovery::{Dialect, Linker};
+use super::libraries::libraries_and_flags;
 use super::run_linker;
 use crate::{Error, LinkSettings};
-use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -33,7 +33,34 @@ pub struct Job<'a> {
 
 impl Job<'_> {
     pub fn run(&self) -> Result<(), Error> {
+        match self.attempt(&[]) {
+            Err(Error::UndefinedSymbols(names)) if self.target.os == Os::Windows => self.retry_without_dlls(names),
+            outcome => outcome,
+        }
+    }
+
+    /// Code reaches a DLL's variable through the pointer `__imp_name`. Where a static library has the variable instead,
+    /// MinGW's linker does not make that pointer, and Microsoft's makes it but does not look for the variable.
+    fn retry_without_dlls(&self, undefined: Vec<String>) -> Result<(), Error> {
+        let is_plain = |name: &&str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let names: Vec<_> = undefined.iter().filter_map(|name| name.strip_prefix("__imp_")).filter(is_plain).collect();
+        if names.is_empty() {
+            return Err(Error::UndefinedSymbols(undefined));
+        }
+        if self.linker.dialect == Dialect::Microsoft {
+            return self.attempt(&Vec::from_iter(names.iter().map(|name| joined("-include:", name))));
+        }
+        // Given the pointer under its own name, the linker would take a missing variable for a DLL's.
+        let pointer =
+            |name| format!(".data\n.balign 8\n.globl __wrap___imp_{name}\n__wrap___imp_{name}: .quad \"{name}\"\n");
+        let pointers = self.write("imports.s", &String::from_iter(names.iter().map(pointer)))?;
+        let renamings = names.iter().map(|name| joined("-Wl,--wrap=__imp_", name));
+        self.attempt(&Vec::from_iter(renamings.chain([pointers.into()])))
+    }
+
+    fn attempt(&self, first_arguments: &[OsString]) -> Result<(), Error> {
         let mut command = Command::new(&self.linker.program);
+        command.args(first_arguments);
         match self.linker.dialect {
             Dialect::Cc | Dialect::Clang | Dialect::Xcrun => self.for_c_compiler(&mut command),
             Dialect::Emscripten => return self.run_emscripten(command),
@@ -81,11 +108,7 @@ impl Job<'_> {
         if let Some(sysroot) = &self.settings.sysroot {
             command.arg("--sysroot").arg(sysroot);
         }
-        // The binary then finds its shared libraries where `sx run` does.
-        let own_folders = self.settings.search_paths.iter().filter(|_| self.target.is_host());
-        for folder in own_folders.filter_map(|folder| folder.canonicalize().ok()) {
-            command.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(folder);
-        }
+        self.add_folders_of_shared_libraries(command);
         if self.target.is_apple() && self.settings.extra_stack > 0 && !self.settings.is_shared {
             command.arg(format!("-Wl,-stack_size,{:#x}", self.stack_size().min(LARGEST_APPLE_STACK)));
         }
@@ -95,6 +118,27 @@ impl Job<'_> {
         self.add_files(command);
         if self.target.os != Os::Windows && command.get_args().all(|flag| flag != "-lm") {
             command.arg("-lm");
+        }
+    }
+
+    /// A binary for this machine finds its shared libraries where the linker has, and they find each other there.
+    fn add_folders_of_shared_libraries(&self, command: &mut Command) {
+        let option = match self.target.os {
+            _ if self.target.is_host() => "-rpath",
+            Os::Linux => "-rpath-link",
+            _ => return,
+        };
+        let is_shared_library = |flag: &&String| flag.ends_with(".so") || flag.contains(".so.");
+        let files = self.settings.flags.iter().filter(is_shared_library).map(Path::new).filter(|file| file.is_file());
+        let beside_files = files.filter_map(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
+        let folders = self.settings.search_paths.iter().cloned().chain(beside_files);
+        let folders: Vec<_> = folders.filter_map(|folder| folder.canonicalize().ok()).collect();
+        for folder in &folders {
+            command.args(["-Xlinker", option, "-Xlinker"]).arg(folder);
+        }
+        if !folders.is_empty() && self.target.is_host() && self.target.is_elf() {
+            // The newer tag, `DT_RUNPATH`, serves only for the libraries that the binary itself names.
+            command.arg("-Wl,--disable-new-dtags");
         }
     }
 
@@ -197,11 +241,9 @@ impl Job<'_> {
     }
 
     fn libraries_and_flags(&self) -> Vec<String> {
-        // The linker adds the C library itself, last, and on Windows under another name.
-        let libraries = self.settings.libraries.iter().filter(|name| !matches!(name.as_str(), "c" | "m"));
-        let arguments = libraries.map(|name| format!("-l{name}")).chain(self.settings.flags.iter().cloned());
-        let mut seen = BTreeSet::new();
-        arguments.filter(|argument| !argument.starts_with("-l") || seen.insert(argument.clone())).collect()
+        // LLVM's linkers, Apple's and Microsoft's search the archives again unasked.
+        let may_be_gnu = matches!(self.linker.dialect, Dialect::Cc | Dialect::Clang) && !self.target.is_apple();
+        libraries_and_flags(self.settings, may_be_gnu)
     }
 
     fn apple_platform(&self, [mac, device, simulator]: [&'static str; 3]) -> &'static str {

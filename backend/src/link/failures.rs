@@ -2,22 +2,23 @@
 
 use super::discovery::INSTALL_CC;
 use crate::Error;
+use crate::interrupts::run_until_interrupt;
 use std::collections::BTreeSet;
 use std::io::ErrorKind;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use sx_ir::Target;
 
 pub fn run_linker(command: &mut Command, target: &Target, libraries: &[String]) -> Result<(), Error> {
     let linker = command.get_program().display().to_string();
     // The messages are read below, so they must not be translated.
-    let outcome = command.env("LC_ALL", "C").stdin(Stdio::null()).output().map_err(|cause| match cause.kind() {
+    let (status, output) = run_until_interrupt(command.env("LC_ALL", "C")).map_err(|cause| match cause.kind() {
         ErrorKind::NotFound if linker == "cc" => Error::MissingLinker(format!("linking needs `cc`: {INSTALL_CC}")),
         _ => Error::MissingLinker(format!("cannot run the linker `{linker}`: {cause}")),
     })?;
-    if outcome.status.success() {
+    if status.success() {
         return Ok(());
     }
-    let output = String::from_utf8_lossy(&[outcome.stdout, outcome.stderr].concat()).into_owned();
+    let output = String::from_utf8_lossy(&output).into_owned();
     if let Some(name) = libraries.iter().find(|name| lacks_library(&output, name)) {
         return Err(Error::MissingLibrary { name: name.clone(), reason: None });
     }
@@ -32,7 +33,7 @@ pub fn run_linker(command: &mut Command, target: &Target, libraries: &[String]) 
     let symbols: BTreeSet<_> = lines.filter_map(|line| undefined_symbol(line, target)).collect();
     Err(match output.trim_end() {
         _ if !symbols.is_empty() => Error::UndefinedSymbols(symbols.into_iter().map(String::from).collect()),
-        "" => Error::Linker(format!("`{linker}` ended with {}", outcome.status)),
+        "" => Error::Linker(format!("`{linker}` ended with {status}")),
         output => Error::Linker(output.into()),
     })
 }
@@ -50,6 +51,7 @@ fn lacks_library(output: &str, name: &str) -> bool {
 fn undefined_symbol<'a>(line: &'a str, target: &Target) -> Option<&'a str> {
     let after = |text| line.split_once(text).map(|(_, rest)| rest);
     let quoted = after("undefined reference to ")
+        .or_else(|| after("undefined symbol: __declspec(dllimport) "))
         .or_else(|| after("undefined symbol: "))
         .or_else(|| after("unresolved external symbol "))
         .or_else(|| line.strip_suffix(", referenced from:"))?;
@@ -79,6 +81,7 @@ mod tests {
             ("linux", "ld.lld: error: undefined symbol: _exot"),
             ("wasm", "error: undefined symbol: _exot (referenced by top-level compiled C/C++ code)"),
             ("windows", "0.o : error LNK2019: unresolved external symbol _exot referenced in function main"),
+            ("windows", "lld-link: error: undefined symbol: __declspec(dllimport) _exot"),
             ("macos", "ld64.lld: error: undefined symbol: __exot"),
             ("macos", "  \"__exot\", referenced from:"),
         ] {

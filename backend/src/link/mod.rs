@@ -1,9 +1,10 @@
 //! Makes an executable or a shared library of object files. `discovery` finds the target's linker, `dialects` words the
-//! command for it, and `failures` runs it.
+//! command for it with `libraries` in their order, and `failures` runs it.
 
 mod dialects;
 mod discovery;
 mod failures;
+mod libraries;
 
 pub(crate) use failures::run_linker;
 
@@ -16,6 +17,10 @@ use sx_ir::{Os, Target};
 
 /// Links `objects` into `settings.output`, which is left as it was unless linking succeeds.
 pub fn link(objects: &[Vec<u8>], target: &Target, settings: &LinkSettings) -> Result<(), Error> {
+    crate::before_any_interrupt(|| link_in_scratch_folder(objects, target, settings))
+}
+
+fn link_in_scratch_folder(objects: &[Vec<u8>], target: &Target, settings: &LinkSettings) -> Result<(), Error> {
     let output = &settings.output;
     let cannot_write = |cause| Error::Write { path: output.clone(), cause };
     let linker = discovery::find_linker(target, settings)?;

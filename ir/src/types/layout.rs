@@ -4,7 +4,7 @@
 //! ensures for the type of every node that it emits.
 
 use super::{Definition, EnumDefinition, Type, TypeKind, Types};
-use crate::{Name, Part, Scalar};
+use crate::{Name, Part, Scalar, Target};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Layout {
@@ -34,10 +34,11 @@ pub(super) struct Shape {
     parts: Box<[PartInfo]>,
 }
 
-/// Allocators promise no more, so no type asks for more.
-const LARGEST_ALIGN: u64 = 16;
-
 impl Types {
+    pub fn for_target(target: &Target) -> Self {
+        Self { largest_vector_align: target.largest_vector_align(), ..Self::new(target.pointer_size()) }
+    }
+
     pub fn layout(&self, ty: Type) -> Layout {
         self.shape(ty).layout
     }
@@ -102,7 +103,7 @@ impl Types {
             }
             Kind::Vector(len, element) => {
                 let size = (self.layout(element).size * u64::from(len)).next_power_of_two();
-                in_memory(size, size.min(LARGEST_ALIGN), Vec::new())
+                in_memory(size, size.min(self.largest_vector_align), Vec::new())
             }
             Kind::Tuple { elements, names } => {
                 let names = names.iter().copied().chain(std::iter::repeat(Name::EMPTY));

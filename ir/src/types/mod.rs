@@ -171,6 +171,7 @@ pub struct Types {
     entries: Table<Type, Entry>,
     structural: FxHashMap<TypeKind, Type>,
     pub pointer_size: u64,
+    largest_vector_align: u64,
 }
 
 impl Type {
@@ -216,7 +217,12 @@ impl Type {
 impl Types {
     pub fn new(pointer_size: u64) -> Self {
         use TypeKind as Kind;
-        let mut types = Self { entries: Table::default(), structural: FxHashMap::default(), pointer_size };
+        let mut types = Self {
+            entries: Table::default(),
+            structural: FxHashMap::default(),
+            pointer_size,
+            largest_vector_align: 16,
+        };
         let (single, double) = (Kind::Float { bits: 32 }, Kind::Float { bits: 64 });
         let first = [Kind::Void, Kind::Error, Kind::Never, Kind::Bool, single, double, Kind::String, Kind::CString];
         let second = [Kind::Any, Kind::Type, Kind::IntLiteral, Kind::FloatLiteral, Kind::Null, Kind::Comptime];

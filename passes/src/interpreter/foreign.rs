@@ -90,7 +90,9 @@ impl Run<'_> {
     fn prototype(&mut self, function_type: Type, fixed: Option<u32>) -> Prototype {
         static HOST: LazyLock<Option<Target>> = LazyLock::new(|| Target::host().ok());
         let Context { program, leaves, .. } = self.environment.context();
-        let host = HOST.as_ref().unwrap_or(&program.target);
+        // For this machine the program's target says more, since `--cpu` is part of it.
+        let is_other = |host: &&Target| (host.arch, host.os) != (program.target.arch, program.target.os);
+        let host = HOST.as_ref().filter(is_other).unwrap_or(&program.target);
         let mut prototype = Prototype::for_target(host, function_type, fixed, &program.types, leaves);
         if program.types.class(prototype.result.ty) == Class::Scalar(Scalar::Pointer) {
             prototype.result.layout.size = host.pointer_size();

@@ -6,21 +6,24 @@ use crate::machine::monomorphize::{Body, Lowering, Reached};
 use crate::observer::Unit;
 use crate::types::synthesis;
 use sx_ir::{
-    Code, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Program, Reachable, Role,
-    Span, Symbol,
+    Code, Data, DataId, Diagnostic, Global, GlobalVariable, Initial, Instance, Linkage, Name, Os, Program, Reachable,
+    Role, Span, Symbol,
 };
 
 impl Compiler<'_> {
     pub(crate) fn reach_all(&mut self) -> Option<Reachable> {
         let entry = self.entry_point()?;
+        // Android loads a program as a library, and calls what that exports rather than its `main`.
+        let is_loaded = self.is_library || self.context.program.target.os == Os::Android;
+        let constructor = self.context.runtime.get(&Role::LibraryEntry).copied().filter(|_| is_loaded);
 
         // The user's start-up initialisers run for their effects, whether or not anything reads the global.
         let program = &self.context.program;
         let runs_anyway = |global: &GlobalVariable| {
             matches!(global.initial, Initial::AtStartUp(_)) && program.sources.is_users(global.span)
         };
-        let mut roots: Vec<_> =
-            self.items.exports.values().map(|export| export.entry).chain([entry]).map(Symbol::Function).collect();
+        let entries = self.items.exports.values().map(|export| export.entry).chain([entry]).chain(constructor);
+        let mut roots: Vec<_> = entries.map(Symbol::Function).collect();
         roots
             .extend(program.globals.iter().filter(|(_, global)| runs_anyway(global)).map(|(id, _)| Symbol::Global(id)));
         let mut reached = Reached::default();
@@ -36,7 +39,6 @@ impl Compiler<'_> {
         let extra_stack = self.ask_for_stack(reached.functions());
 
         let users = self.is_dumped(crate::pipeline::Pass::monomorphize).then(|| reached.first_users());
-        let constructor = self.is_library.then_some(entry);
         let reachable = Reachable { constructor, extra_stack, ..reached.finish(&self.context.program) };
         if let Some(users) = users {
             self.show_reachable(&reachable, &users);

@@ -6,18 +6,16 @@ use super::prototype::{Convention, Passings, Position, in_memory, in_register, i
 use smallvec::smallvec;
 use sx_ir::{Os, Passing, Piece, Register, Scalar, Target, Type};
 
+const GENERAL_REGISTERS: usize = 8;
+
 pub struct Aapcs64 {
     /// Apple's variation. Its other one, varargs on the stack, is LLVM's to apply.
     extends_narrow_integers: bool,
     /// Windows has no float registers for any argument of a variadic function.
     has_float_arguments: bool,
-}
-
-impl Aapcs64 {
-    pub fn new(target: &Target, is_variadic: bool) -> Self {
-        let has_float_arguments = !(is_variadic && target.os == Os::Windows);
-        Self { extends_narrow_integers: target.is_apple(), has_float_arguments }
-    }
+    follows_gcc: bool,
+    /// How many general argument registers are taken.
+    general: usize,
 }
 
 impl Convention for Aapcs64 {
@@ -25,17 +23,64 @@ impl Convention for Aapcs64 {
         self.extends_narrow_integers
     }
 
+    fn note_scalar_argument(&mut self, scalar: Scalar) {
+        self.general += usize::from(!scalar.is_float());
+    }
+
     fn aggregate(&mut self, ty: Type, position: Position, shapes: &mut Shapes) -> Passings {
+        let passings = self.classify(ty, position, shapes);
+        for &passing in passings.iter().filter(|_| position != Position::Result) {
+            self.general = match passing {
+                Passing::Piece(Piece { register: Register::AlignedPair, .. }) => self.general.next_multiple_of(2) + 2,
+                Passing::Piece(Piece { register: Register::Scalar(scalar), run, .. }) if !scalar.is_float() => {
+                    self.general + usize::from(run.unwrap_or(1))
+                }
+                Passing::Reference(_) => self.general + 1,
+                _ => self.general,
+            };
+        }
+        passings
+    }
+}
+
+impl Aapcs64 {
+    pub fn new(target: &Target, is_variadic: bool) -> Self {
+        let has_float_arguments = !(is_variadic && target.os == Os::Windows);
+        Self {
+            extends_narrow_integers: target.is_apple(),
+            has_float_arguments,
+            follows_gcc: target.follows_gcc(),
+            general: 0,
+        }
+    }
+
+    /// A vector of less than 8 bytes, of which the convention says nothing.
+    fn tiny_vector(&self, vector: Register, position: Position) -> Passings {
+        let as_integer = in_register(Register::Scalar(Scalar::I32));
+        match (position, vector) {
+            (Position::Result, _) if self.follows_gcc => as_integer,
+            (Position::Result, _) => in_register(vector),
+            // GCC puts it on the stack, and gives up the general registers that are left. Copies of it fill those.
+            (_, Register::Vector(Scalar::F32, _)) if self.follows_gcc => {
+                smallvec![as_integer[0]; GENERAL_REGISTERS.saturating_sub(self.general) + 1]
+            }
+            _ => as_integer,
+        }
+    }
+
+    fn classify(&self, ty: Type, position: Position, shapes: &mut Shapes) -> Passings {
         let layout = shapes.types.layout(ty);
         let run = |register, count| smallvec![Passing::Piece(Piece { offset: 0, register, run: Some(count) })];
         match shapes.register(ty) {
             Some(vector) if matches!(layout.size, 8 | 16) => return in_register(vector),
-            Some(_) if layout.size < 8 => return in_register(Register::Scalar(Scalar::I32)),
+            Some(vector) if layout.size < 8 => return self.tiny_vector(vector, position),
             _ => {}
         }
         if layout.size <= 64
             && (self.has_float_arguments || position == Position::Result)
             && let Some((register, count)) = homogeneous(&shapes.leaves(ty), layout.size)
+            // An empty array makes it mixed, but clang does not look into an empty record.
+            && shapes.empty_arrays(ty).iter().all(|array| array.is_in_empty_record && !self.follows_gcc)
         {
             return run(register, count);
         }

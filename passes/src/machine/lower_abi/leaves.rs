@@ -11,9 +11,21 @@ pub struct Leaf {
     pub register: Register,
 }
 
+/// An array of no elements. It has no bytes, and yet C compilers let it decide how its struct travels.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct EmptyArray {
+    pub offset: u64,
+    pub element: Type,
+    /// Whether it is within a struct or union that has no bytes either.
+    pub is_in_empty_record: bool,
+}
+
 /// Spares each call a walk over every variant of an enum.
 #[derive(Default)]
-pub struct LeafCache(FxHashMap<Type, Rc<[Leaf]>>);
+pub struct LeafCache {
+    leaves: FxHashMap<Type, Rc<[Leaf]>>,
+    empty_arrays: FxHashMap<Type, Rc<[EmptyArray]>>,
+}
 
 pub struct Shapes<'a> {
     pub types: &'a Types,
@@ -23,7 +35,7 @@ pub struct Shapes<'a> {
 impl Shapes<'_> {
     /// The leaves of a type of at most 64 bytes. Those of a union or enum overlap, but none is listed twice.
     pub fn leaves(&mut self, ty: Type) -> Rc<[Leaf]> {
-        if let Some(known) = self.cache.0.get(&ty) {
+        if let Some(known) = self.cache.leaves.get(&ty) {
             return known.clone();
         }
         let mut leaves = Vec::new();
@@ -39,7 +51,33 @@ impl Shapes<'_> {
                 }
             }
         }
-        self.cache.0.entry(ty).or_insert(leaves.into()).clone()
+        self.cache.leaves.entry(ty).or_insert(leaves.into()).clone()
+    }
+
+    /// Those within a type of at most 64 bytes, none of them twice.
+    pub fn empty_arrays(&mut self, ty: Type) -> Rc<[EmptyArray]> {
+        if let Some(known) = self.cache.empty_arrays.get(&ty) {
+            return known.clone();
+        }
+        let (kind, is_empty) = (self.types.kind(ty), self.types.class(ty) == Class::Nothing);
+        let (mut found, mut members) = (Vec::new(), Vec::new());
+        match kind {
+            TypeKind::Array(0, element) => found.push(EmptyArray { offset: 0, element, is_in_empty_record: false }),
+            TypeKind::Array(_, element) if is_empty => members.push((0, element)),
+            TypeKind::Array(..) => members = self.members(ty),
+            _ => members.extend(self.types.parts(ty).iter().map(|part| (part.offset, part.ty))),
+        }
+        let is_empty_record = is_empty && !matches!(kind, TypeKind::Array(..));
+        for (start, member) in members {
+            for &inner in self.empty_arrays(member).iter() {
+                let is_in_empty_record = inner.is_in_empty_record || is_empty_record;
+                let array = EmptyArray { offset: start + inner.offset, is_in_empty_record, ..inner };
+                if !found.contains(&array) {
+                    found.push(array);
+                }
+            }
+        }
+        self.cache.empty_arrays.entry(ty).or_insert(found.into()).clone()
     }
 
     /// The register that holds a scalar, or a vector of at most 64 bytes, as its bytes are in memory.

@@ -22,7 +22,8 @@ use rustc_hash::FxHashMap;
 use sx_ir::languages::native::{Block, Exit, ExitId, Inst, InstId, Operand, Translate, Tree, Trees, from};
 use sx_ir::tree::{List, Scratch};
 use sx_ir::{
-    Align, BlockId, Dest, Frame, Layout, Parameter, Passing, Scalar, Size, SlotInfo, Span, Type, Value, ValueKind,
+    Align, BlockId, Dest, Extension, Frame, Layout, Parameter, Passing, Scalar, Size, SlotInfo, Span, Type, Value,
+    ValueKind,
 };
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
@@ -93,6 +94,7 @@ impl<'a> Translate<'a> for LowerAbi<'a> {
             if fixed == Some(position as u32) {
                 first_variadic = Some(operands.len() as u32);
             }
+            operands.extend(self.placeholder(route, ValueKind::Int(0)));
             if let Some(&arg) = (!route.passings.is_empty()).then(|| args.next()).flatten() {
                 self.send(at, position, route, arg, &mut operands);
             }
@@ -126,7 +128,10 @@ impl<'a> Translate<'a> for LowerAbi<'a> {
         let result = self.result_address.map(|value| Operand { passing: self.own.result.passings[0], value });
         let mut operands = Scratch::from_iter(result);
         let params = self.own.params.clone().into_iter().zip(&from.tables.params);
-        for ((route, &param), &arg) in params.filter(|(route, _)| !route.passings.is_empty()).zip(&from[args]) {
+        let mut args = from[args].iter();
+        for (route, &param) in params {
+            operands.extend(self.placeholder(&route, ValueKind::Int(0)));
+            let Some(&arg) = (!route.passings.is_empty()).then(|| args.next()).flatten() else { continue };
             let mut value = arg;
             if let Parameter::Memory(slot) = param {
                 let home = self.frame().value(Scalar::Pointer, ValueKind::Slot(slot));
@@ -165,6 +170,7 @@ impl LowerAbi<'_> {
             results.clear();
         }
         for (route, &param) in self.own.params.clone().iter().zip(&self.from().tables.params) {
+            operands.extend(self.placeholder(route, ValueKind::Register));
             let value = match param {
                 Parameter::Nothing => continue,
                 Parameter::Scalar(value) => value,
@@ -181,6 +187,11 @@ impl LowerAbi<'_> {
             let copy = self.copy(at, delivery);
             self.insts.push(copy);
         }
+    }
+
+    fn placeholder(&mut self, route: &Route, kind: ValueKind) -> Option<Operand> {
+        let passing = Passing::Scalar(Scalar::Pointer, Extension::None);
+        route.has_placeholder.then(|| Operand { passing, value: self.frame().value(Scalar::Pointer, kind) })
     }
 
     /// The local that every `return` gives, which can then live in the caller's memory from the start.

@@ -4,7 +4,9 @@ use super::leaves::{LeafCache, Shapes};
 use super::{aapcs64, system_v, wasm32, windows_x64};
 use crate::Context;
 use smallvec::{SmallVec, smallvec};
-use sx_ir::{Arch, Class, Extension, Layout, Os, Passing, Piece, Register, Scalar, Signature, Target, Type, Types};
+use sx_ir::{
+    Arch, Class, Extension, Layout, Os, Passing, Piece, Register, Scalar, Signature, Target, Type, TypeKind, Types,
+};
 
 pub type Passings = SmallVec<[Passing; 2]>;
 
@@ -14,6 +16,8 @@ pub struct Route {
     pub layout: Layout,
     /// None for an empty type.
     pub passings: Passings,
+    /// Whether an empty parameter takes up a place all the same, whose contents mean nothing.
+    pub has_placeholder: bool,
 }
 
 pub struct Prototype {
@@ -35,6 +39,10 @@ pub trait Convention {
 
     fn note_scalar_argument(&mut self, _scalar: Scalar) {}
 
+    fn gives_empty_records_a_place(&self) -> bool {
+        false
+    }
+
     fn aggregate(&mut self, ty: Type, position: Position, shapes: &mut Shapes) -> Passings;
 }
 
@@ -51,8 +59,8 @@ impl Prototype {
         cache: &mut LeafCache,
     ) -> Self {
         let convention: &mut dyn Convention = match (target.arch, target.os) {
-            (Arch::X86_64, Os::Windows) => &mut windows_x64::WindowsX64,
-            (Arch::X86_64, _) => &mut system_v::SystemV::default(),
+            (Arch::X86_64, Os::Windows) => &mut windows_x64::WindowsX64 { follows_gcc: target.follows_gcc() },
+            (Arch::X86_64, _) => &mut system_v::SystemV::new(target),
             (Arch::Aarch64, _) => &mut aapcs64::Aapcs64::new(target, fixed.is_some()),
             (Arch::Wasm32, _) => &mut wasm32::Wasm32,
         };
@@ -68,7 +76,10 @@ impl Prototype {
                     smallvec![Passing::Scalar(scalar, extension(types, ty, scalar, convention))]
                 }
             };
-            Route { ty, layout: types.layout(ty), passings }
+            let is_empty_record = passings.is_empty() && matches!(types.kind(ty), TypeKind::Struct | TypeKind::Union);
+            let has_placeholder =
+                is_empty_record && position != Position::Result && convention.gives_empty_records_a_place();
+            Route { ty, layout: types.layout(ty), passings, has_placeholder }
         };
         let Signature { params, result } = types.signature(function).unwrap_or_else(|| Signature::new(&[], Type::VOID));
         let result = route(result, Position::Result);

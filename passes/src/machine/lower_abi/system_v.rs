@@ -1,16 +1,19 @@
 //! x86-64 everywhere but Windows: up to 16 bytes travel in registers, chosen for each 8 bytes by what is in them.
+//! So does a wider vector, if the processor has registers for it.
 
 use super::leaves::{Leaf, Shapes};
 use super::prototype::{Convention, Passings, Position, in_memory, in_register, integer};
 use smallvec::{SmallVec, smallvec};
-use sx_ir::{Layout, Passing, Piece, Register, Scalar, Type};
+use sx_ir::{Layout, Passing, Piece, Register, Scalar, Target, Type};
 
 const GENERAL_REGISTERS: usize = 6;
 const FLOAT_REGISTERS: usize = 8;
 
-/// The argument registers that are taken.
-#[derive(Default)]
 pub struct SystemV {
+    follows_gcc: bool,
+    is_apple: bool,
+    vector_register_size: u64,
+    /// How many argument registers of each kind are taken.
     general: usize,
     float: usize,
 }
@@ -26,12 +29,17 @@ impl Convention for SystemV {
 
     fn aggregate(&mut self, ty: Type, position: Position, shapes: &mut Shapes) -> Passings {
         let layout = shapes.types.layout(ty);
-        if let Some(pieces) = (layout.size <= 16).then(|| classify(&shapes.leaves(ty))).flatten()
+        let largest = if position == Position::Variadic { 16 } else { self.vector_register_size };
+        if let Some(pieces) = (layout.size <= largest).then(|| self.classify(ty, shapes)).flatten()
             && (position == Position::Result || self.take(pieces.iter().map(|piece| piece.register)))
         {
             return pieces.into_iter().map(Passing::Piece).collect();
         }
         if position == Position::Result {
+            // clang leaves a bare vector to LLVM, which returns it in as many registers as that takes.
+            if let Some(vector) = shapes.register(ty).filter(|_| !self.follows_gcc) {
+                return in_register(vector);
+            }
             self.note_scalar_argument(Scalar::Pointer);
         } else if self.general == GENERAL_REGISTERS && layout.size <= 8 {
             // An integer goes to the same place on the stack, and is cheaper to pass.
@@ -42,37 +50,68 @@ impl Convention for SystemV {
 }
 
 impl SystemV {
+    pub fn new(target: &Target) -> Self {
+        let (follows_gcc, is_apple) = (target.follows_gcc(), target.is_apple());
+        Self { follows_gcc, is_apple, vector_register_size: target.vector_register_size, general: 0, float: 0 }
+    }
+
     /// Takes all of these registers, or none.
     fn take(&mut self, registers: impl ExactSizeIterator<Item = Register>) -> bool {
         let count = registers.len();
         let floats = registers.filter(|&register| is_float(register)).count();
-        let after = Self { general: self.general + count - floats, float: self.float + floats };
-        let fits = after.general <= GENERAL_REGISTERS && after.float <= FLOAT_REGISTERS;
+        let after = (self.general + count - floats, self.float + floats);
+        let fits = after.0 <= GENERAL_REGISTERS && after.1 <= FLOAT_REGISTERS;
         if fits {
-            *self = after;
+            (self.general, self.float) = after;
         }
         fits
     }
+
+    /// `None` for what goes in memory.
+    fn classify(&self, ty: Type, shapes: &mut Shapes) -> Option<SmallVec<[Piece; 2]>> {
+        let size = shapes.types.layout(ty).size;
+        let mut leaves = SmallVec::<[Leaf; 8]>::from_slice(&shapes.leaves(ty));
+        if self.follows_gcc {
+            leaves.extend(phantoms(ty, shapes)?);
+        }
+        for leaf in &mut leaves {
+            match leaf.register {
+                _ if leaf.offset % leaf.size != 0 => return None,
+                Register::Vector(Scalar::F64, 1) => return None,
+                Register::Vector(Scalar::F32, 1) if self.follows_gcc => return None,
+                Register::Vector(Scalar::I64, 1) if self.is_apple => leaf.register = Register::Scalar(Scalar::I64),
+                _ => {}
+            }
+        }
+        let is_in_one_register = leaves.iter().all(|leaf| is_float(leaf.register) && leaf.offset < 8);
+        match leaves.iter().find(|leaf| leaf.size == size && size >= 16) {
+            Some(&Leaf { register, .. }) if is_in_one_register => {
+                Some(smallvec![Piece { offset: 0, register, run: None }])
+            }
+            _ if size > 16 => None,
+            _ => Some([0, 8].into_iter().filter_map(|start| eightbyte(&leaves, start)).collect()),
+        }
+    }
+}
+
+/// To GCC an empty array that starts within 8 bytes has one element, which counts as far as the end of those 8.
+fn phantoms(ty: Type, shapes: &mut Shapes) -> Option<Vec<Leaf>> {
+    let mut phantoms = Vec::new();
+    for array in shapes.empty_arrays(ty).iter().filter(|array| array.offset % 8 != 0) {
+        if array.offset % 8 + shapes.types.layout(array.element).size > 16 {
+            return None;
+        }
+        let leaves = shapes.leaves(array.element);
+        let placed = leaves.iter().map(|leaf| Leaf { offset: array.offset + leaf.offset, ..*leaf });
+        phantoms.extend(placed.filter(|leaf| leaf.offset < array.offset.next_multiple_of(8)));
+    }
+    Some(phantoms)
 }
 
 fn is_float(register: Register) -> bool {
     match register {
         Register::Scalar(scalar) => scalar.is_float(),
         vector => vector.size(8) >= 8,
-    }
-}
-
-/// `None` for what goes in memory: a misaligned field, or the vector of one `double`, as GCC has it.
-fn classify(leaves: &[Leaf]) -> Option<SmallVec<[Piece; 2]>> {
-    if leaves.iter().any(|leaf| leaf.offset % leaf.size != 0 || leaf.register == Register::Vector(Scalar::F64, 1)) {
-        return None;
-    }
-    let is_whole_or_low = |leaf: &Leaf| is_float(leaf.register) && (leaf.size == 16 || leaf.offset < 8);
-    match leaves.iter().find(|leaf| leaf.size == 16) {
-        Some(&Leaf { register, .. }) if leaves.iter().all(is_whole_or_low) => {
-            Some(smallvec![Piece { offset: 0, register, run: None }])
-        }
-        _ => Some([0, 8].into_iter().filter_map(|start| eightbyte(leaves, start)).collect()),
     }
 }
 

@@ -207,13 +207,7 @@ impl Infer<'_, '_> {
     fn c_vararg(&mut self, param: &Parameter, argument: Argument) -> ExprId {
         let node = match self.types().element(param.ty) {
             Some(element) if element != Type::ANY => self.pass(argument, element, param.name.span, false),
-            _ => {
-                let needs_type = matches!(argument, Argument::Source(source) if self.env.needs_context(source));
-                let node = self.argument_value(argument, if needs_type { Want::Hint(Type::S64) } else { Want::Any });
-                let node = self.as_operand(node);
-                let node = self.lean_towards(node, (self.ty(node) == Type::FLOAT_LITERAL).then_some(Type::F64));
-                self.settle(node, Reason::None)
-            }
+            _ => self.untyped_c_vararg(argument),
         };
         match self.types().class(self.types().as_in_c(self.ty(node))) {
             Class::Memory | Class::Nothing if !self.is_poison(node) => {
@@ -221,6 +215,24 @@ impl Infer<'_, '_> {
             }
             _ => node,
         }
+    }
+
+    /// In C a literal is an `int` if it fits. On a 64-bit target an `s64` serves for that, and for a `long` too.
+    fn untyped_c_vararg(&mut self, argument: Argument) -> ExprId {
+        let int = (self.types().pointer_size == 4).then_some(Type::S32);
+        let hint = match argument {
+            Argument::Source(source) if self.env.needs_context(source) => Some(Type::S64),
+            Argument::Source(source) if matches!(self.source(source), Form::If { .. }) => int,
+            _ => None,
+        };
+        let node = self.argument_value(argument, hint.map_or(Want::Any, Want::Hint));
+        let node = self.as_operand(node);
+        let node = match self.ty(node) {
+            Type::FLOAT_LITERAL => self.lean_towards(node, Some(Type::F64)),
+            Type::INT_LITERAL => self.lean_towards(node, int),
+            _ => node,
+        };
+        self.settle(node, Reason::None)
     }
 
     pub fn pass_to(&mut self, param: &Parameter, argument: Argument, is_receiver: bool) -> ExprId {
