@@ -1,8 +1,7 @@
-//! The command line. The doc comments here are the text of `--help`.
+//! The command line. The doc comments here are the text of `--help`; `usage` reads it and gives advice.
 
 use crate::diagnostics::MessageFormat;
-use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -39,6 +38,7 @@ const CHECK_EXAMPLES: &str = "Examples:
 
 const FMT_EXAMPLES: &str = "Examples:
   sx fmt hello.sx src
+  sx fmt --diff hello.sx
   sx fmt --check .";
 
 const EXPLORE_EXAMPLES: &str = "Examples:
@@ -161,7 +161,7 @@ pub struct CompileArgs {
     #[arg(short = 'L', value_name = "DIR", help_heading = "Linking")]
     pub library_paths: Vec<PathBuf>,
     /// More arguments for the linker, split as a shell would
-    #[arg(long, value_name = "FLAGS", allow_hyphen_values = true, value_parser = words, help_heading = "Linking")]
+    #[arg(long, value_name = "FLAGS", allow_hyphen_values = true, value_parser = shell_words, help_heading = "Linking")]
     lflags: Vec<Words>,
 }
 
@@ -253,6 +253,7 @@ impl From<Emit> for Format {
     }
 }
 
+/// The words of one `--lflags`. Given a bare `Vec`, clap would take each for a value of its own.
 #[derive(Clone)]
 struct Words(Vec<String>);
 
@@ -262,54 +263,19 @@ impl CompileArgs {
     }
 }
 
-impl Cli {
-    /// Ends the process after bad usage, `--help` or `--version`.
-    pub fn from_process() -> Self {
-        let cli = Self::from_words(std::env::args_os().collect()).unwrap_or_else(|error| error.exit());
-        let DumpArgs { dump_std, dump_fn, diff, .. } = &cli.dump;
-        let needs_a_pass = *dump_std || dump_fn.is_some() || *diff || matches!(cli.command, Command::Dump(_));
-        if needs_a_pass && cli.dump.dump_pass.is_none() {
-            let message = "say which pass to dump, with `--dump-pass=N`";
-            Self::command().error(ErrorKind::MissingRequiredArgument, message).exit();
-        }
-        cli
-    }
-
-    /// `sx --dump-pass=N FILE` names no command, and is read as the hidden one. If a bare file were an argument of
-    /// `sx` itself, a misspelt command would pass for one.
-    fn from_words(mut words: Vec<OsString>) -> Result<Self, clap::Error> {
-        let mut error = match Self::try_parse_from(&words) {
-            Ok(cli) => return Ok(cli),
-            Err(error) => error,
-        };
-        let starts_with = |word: &OsString, text: &str| word.as_encoded_bytes().starts_with(text.as_bytes());
-        let opens_with_flag = words.get(1).is_some_and(|word| starts_with(word, "-"));
-        let asks_for_dump =
-            opens_with_flag && words.iter().any(|word| starts_with(word, "--dump-") || word == "--diff");
-        let lacks_command = [ErrorKind::InvalidSubcommand, ErrorKind::MissingSubcommand, ErrorKind::UnknownArgument];
-        if asks_for_dump && lacks_command.contains(&error.kind()) {
-            words.insert(1, "dump".into());
-            return Self::try_parse_from(words);
-        }
-        if let Some(ContextValue::String(file)) = error.get(ContextKind::InvalidSubcommand)
-            && file.ends_with(".sx")
-        {
-            let tip = format!("use `sx run {file}` or `sx build {file}`");
-            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
-        }
-        Err(error)
-    }
-}
-
 /// Indexes into `PASSES`.
 fn passes_named(name: &str) -> Result<RangeInclusive<usize>, String> {
     if name == "all" {
         return Ok(0..=PASSES.len() - 1);
     }
-    let numbered = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-    let index = numbered.filter(|&index| index < PASSES.len()).or(PASSES.iter().position(|pass| pass.name == name));
-    let advice = || format!("give a number from 1 to {}, a name that `sx passes` lists, or `all`", PASSES.len());
-    index.map(|index| index..=index).ok_or_else(advice)
+    let index = match name.parse::<usize>() {
+        Ok(number) if (1..=PASSES.len()).contains(&number) => Some(number - 1),
+        _ => PASSES.iter().position(|pass| pass.name == name),
+    };
+    match index {
+        Some(index) => Ok(index..=index),
+        None => Err(format!("give a number from 1 to {}, a name that `sx passes` lists, or `all`", PASSES.len())),
+    }
 }
 
 fn opt_named(name: &str) -> Result<Opt, &'static str> {
@@ -322,6 +288,6 @@ fn opt_named(name: &str) -> Result<Opt, &'static str> {
     }
 }
 
-fn words(text: &str) -> Result<Words, &'static str> {
+fn shell_words(text: &str) -> Result<Words, &'static str> {
     shlex::split(text).map(Words).ok_or("a quote is not closed")
 }

@@ -18,12 +18,23 @@ pub struct Compilation<'a> {
     pub args: &'a CompileArgs,
     pub format: MessageFormat,
     compiler: &'static mut Compiler<'static>,
+    /// The passes whose dumps are printed, as indexes into `PASSES`.
     dumped: Option<RangeInclusive<usize>>,
+    dumped_function: Option<String>,
     /// Whether a dump is shown as its difference from the one before.
     shows_changes: bool,
     started: Instant,
     /// How long each step after the passes took.
     steps: Vec<(&'static str, Duration)>,
+}
+
+fn dump_request(args: &DumpArgs) -> Option<DumpRequest> {
+    let (mut first, last) = args.dump_pass.clone()?.into_inner();
+    if args.diff {
+        // A difference needs the dump that went into the pass too.
+        first = input_of(first).unwrap_or(first);
+    }
+    Some(DumpRequest { passes: first..=last, with_library: args.dump_std, function: args.dump_fn.clone() })
 }
 
 impl<'a> Compilation<'a> {
@@ -45,11 +56,7 @@ impl<'a> Compilation<'a> {
                 is_compiling: false,
             },
             comptime_limit: args.comptime_limit,
-            dump: dump.dump_pass.clone().map(|passes| DumpRequest {
-                passes: input_of(*passes.start()).filter(|_| dump.diff).unwrap_or(*passes.start())..=*passes.end(),
-                with_library: dump.dump_std,
-                function: dump.dump_fn.clone(),
-            }),
+            dump: dump_request(dump),
             time: args.time,
             verify: std::env::var_os("SX_VERIFY").is_some_and(|value| value == "1"),
         };
@@ -59,6 +66,7 @@ impl<'a> Compilation<'a> {
             format,
             compiler,
             dumped: dump.dump_pass.clone(),
+            dumped_function: dump.dump_fn.clone(),
             shows_changes: dump.diff,
             started,
             steps: Vec::new(),
@@ -95,8 +103,8 @@ impl<'a> Compilation<'a> {
         self.compiler
     }
 
-    /// The dumps are made, but not printed.
-    pub fn keep_dumps_back(&mut self) {
+    /// The dumps are still made, for the caller to fetch from the compiler.
+    pub fn print_no_dumps(&mut self) {
         self.dumped = None;
     }
 
@@ -122,7 +130,12 @@ impl<'a> Compilation<'a> {
 
     pub fn check(&mut self) -> Result<(), Stop> {
         let is_sound = self.run_checks();
-        self.print_dumps(false)?;
+        let is_complete = self.print_dumps(false)?;
+        if is_sound && !is_complete {
+            let message =
+                "`sx check` stops before the program is lowered; for later passes, use `sx --dump-pass=N FILE`";
+            diagnostics::warn(message, self.format);
+        }
         self.conclude(is_sound.then_some(()))
     }
 
@@ -140,7 +153,9 @@ impl<'a> Compilation<'a> {
         let mut diagnostics = self.compiler.take_diagnostics();
         let has_errors = diagnostics.iter().any(Diagnostic::is_error);
         let is_complete = self.print_dumps(!has_errors)?;
-        diagnostics.retain(|diagnostic| !is_complete || !diagnostic.is_error());
+        if is_complete {
+            diagnostics.retain(|diagnostic| !diagnostic.is_error());
+        }
         self.report(&diagnostics);
         if is_complete { Ok(()) } else { Err(Stop::Failed) }
     }
@@ -155,23 +170,44 @@ impl<'a> Compilation<'a> {
     }
 
     fn run_passes(&mut self) -> Option<&'static Reachable> {
-        let is_sound = self.run_checks();
-        let reachable = is_sound.then(|| progress::during("lowering", self.started, || self.compiler.lower()))?;
-        Some(Box::leak(Box::new(reachable?)))
+        if !self.run_checks() {
+            return None;
+        }
+        let reachable = progress::during("lowering", self.started, || self.compiler.lower())?;
+        Some(Box::leak(Box::new(reachable)))
     }
 
-    /// Returns whether every dump was there. In a sound program, a pass that never ran had nothing to work on.
-    fn print_dumps(&self, is_sound: bool) -> Result<bool, Stop> {
+    /// Returns whether every dump was there. If the compiler `has_finished` without errors, a pass that never ran had
+    /// nothing to work on, and its dump is empty.
+    fn print_dumps(&self, has_finished: bool) -> Result<bool, Stop> {
         let mut separator = "";
         for index in self.dumped.clone().into_iter().flatten() {
-            let Some(text) = self.compiler.dump(index).or_else(|| is_sound.then(String::new)) else { return Ok(false) };
+            let text = match self.compiler.dump(index) {
+                Some(text) => text,
+                None if has_finished => String::new(),
+                None => return Ok(false),
+            };
             let text = if self.shows_changes { self.changes(index, &text) } else { text };
             let pass = &PASSES[index];
             let dump = format!("{separator}// pass {}, {}: {}\n{text}", index + 1, pass.name, pass.summary);
             output::print(dump.as_bytes(), self.format)?;
             separator = "\n";
         }
+        self.warn_if_function_is_missing();
         Ok(true)
+    }
+
+    fn warn_if_function_is_missing(&self) {
+        let (Some(passes), Some(name)) = (self.dumped.clone(), &self.dumped_function) else { return };
+        // A pass that makes no tree lists the whole program, whatever the name is.
+        let makes_tree = |pass: &usize| !self.compiler.language_of(*pass).is_empty();
+        let is_listed = |pass: usize| self.compiler.dump(pass).is_some_and(|text| !text.is_empty());
+        let (trees, others): (Vec<_>, Vec<_>) = passes.partition(makes_tree);
+        let is_found = if trees.is_empty() { others } else { trees }.into_iter().any(is_listed);
+        if !is_found {
+            let message = format!("the dump has no function `{name}`; one of the library's needs `--dump-std`");
+            diagnostics::warn(&message, self.format);
+        }
     }
 
     fn changes(&self, pass: usize, after: &str) -> String {

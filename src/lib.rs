@@ -14,13 +14,14 @@ mod host;
 mod lsp;
 mod output;
 mod progress;
+mod usage;
 
 pub use crash::out_of_memory;
 
 use cli::{Cli, Command};
 use std::process::ExitCode;
 
-/// Why a command stopped early. The user has been told by the time that one exists. It is also the exit status.
+/// Why a command stopped early, as its exit status. Whoever makes one has already told the user why.
 #[derive(Clone, Copy)]
 enum Stop {
     Failed = 1,
@@ -30,7 +31,7 @@ enum Stop {
 
 pub fn main() -> ExitCode {
     sx_backend::on_out_of_memory(crash::out_of_memory);
-    let Cli { command, dump, message_format: format } = Cli::from_process();
+    let Cli { command, dump, message_format: format } = usage::read_command_line();
     crash::report_panics(format);
     let outcome = match &command {
         Command::Run(args) => crash::on_large_stack(|| commands::load(args, &dump, format))
@@ -39,7 +40,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => crash::on_large_stack(|| commands::check(args, &dump, format)),
         Command::Dump(args) => crash::on_large_stack(|| commands::dump(args, &dump, format)),
         Command::Explore(args) => crash::on_large_stack(|| commands::explore(args, format)),
-        Command::Fmt(args) => crash::on_large_stack(|| commands::fmt(args, format)),
+        Command::Fmt(args) => crash::on_large_stack(|| commands::fmt(args, dump.diff, format)),
         Command::Completions { shell } => commands::completions(*shell, format),
         Command::Test(args) => crash::on_large_stack(|| commands::load_tests(args, &dump, format))
             .and_then(|suite| suite.run(args, format)),
@@ -47,7 +48,10 @@ pub fn main() -> ExitCode {
         Command::Explain { code } => commands::explain(code.as_deref(), format),
         Command::Passes => commands::passes(format),
     };
-    outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(stop) => ExitCode::from(stop as u8),
+    }
 }
 
 impl Stop {

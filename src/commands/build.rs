@@ -81,13 +81,15 @@ fn write_header(compilation: &mut Compilation, library: &Path) -> Result<(), Sto
     let stem = library.file_prefix().unwrap_or_default().to_string_lossy();
     let name = stem.strip_prefix("lib").filter(|name| !name.is_empty()).unwrap_or(&stem);
     let (path, format) = (library.with_file_name(format!("{name}.h")), compilation.format);
+    // A library that goes to a device or a pipe has no folder for a header.
     if library.exists() && !library.is_file() {
         return Ok(());
     }
     let text = compilation.header_text(name);
-    let is_generated =
-        |found: Vec<u8>| found.split(|&byte| byte == b'\n').next() == text.lines().next().map(str::as_bytes);
-    if path == library || !std::fs::read(&path).map_or(true, is_generated) {
+    // A header that sx has written is known by its first line.
+    let first_line = text.lines().next().unwrap_or_default().as_bytes();
+    let is_generated = |found: &[u8]| found.split(|&byte| byte == b'\n').next() == Some(first_line);
+    if path == library || std::fs::read(&path).is_ok_and(|found| !is_generated(&found)) {
         let reason =
             format!("the header would replace `{}`, which is not one of sx's; move it, or use `-o`", path.display());
         return Err(Stop::Failed.because(reason, format));
@@ -97,7 +99,9 @@ fn write_header(compilation: &mut Compilation, library: &Path) -> Result<(), Sto
 
 fn add_paths(compilation: &mut Compilation, args: &BuildArgs) {
     for (key, path) in [("output_path", &args.output), ("bundle_path", &args.bundle)] {
-        path.iter().for_each(|path| compilation.add_setting(key, path));
+        if let Some(path) = path {
+            compilation.add_setting(key, path);
+        }
     }
 }
 

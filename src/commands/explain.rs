@@ -24,14 +24,27 @@ pub fn explain(code: Option<&str>, format: MessageFormat) -> Result<(), Stop> {
         let titles = entries().filter_map(|entry| entry.split_inclusive('\n').next());
         return output::print(titles.collect::<String>().as_bytes(), format);
     };
-    let heading = code.parse::<u16>().map_or_else(|_| code.to_uppercase(), |number| format!("E{number:04}")) + ":";
+    let heading = match code.parse::<u16>() {
+        Ok(number) => format!("E{number:04}:"),
+        Err(_) => format!("{}:", code.to_uppercase()),
+    };
     let Some(entry) = entries().find(|entry| entry.starts_with(&heading)) else {
         return Err(Stop::BadUsage.because(format!("there is no code `{code}`; `sx explain` lists them"), format));
     };
-    // In a terminal, indentation sets an example off better than a fence does.
-    let parts = entry.split("```").enumerate().map(|(index, part)| match index % 2 {
-        0 => part.strip_prefix('\n').unwrap_or(part).to_owned(),
-        _ => part.lines().skip(1).map(|line| format!("    {line}\n")).collect(),
-    });
-    output::print(parts.collect::<String>().as_bytes(), format)
+    output::print(with_indented_examples(entry).as_bytes(), format)
+}
+
+/// In a terminal, indentation sets an example off better than a fence does.
+fn with_indented_examples(entry: &str) -> String {
+    let (mut text, mut is_in_example) = (String::new(), false);
+    for line in entry.split_inclusive('\n') {
+        if line.starts_with("```") {
+            is_in_example = !is_in_example;
+        } else if is_in_example {
+            text += &format!("    {line}");
+        } else {
+            text += line;
+        }
+    }
+    text
 }

@@ -15,20 +15,21 @@ use sx_passes::PASSES;
 pub fn explore(ExploreArgs { output, compile: args }: &ExploreArgs, format: MessageFormat) -> Result<(), Stop> {
     let dump = DumpArgs { dump_pass: Some(0..=PASSES.len() - 1), ..DumpArgs::default() };
     let mut compilation = Compilation::new(args, &dump, format, System { is_stdout_taken: true, ..host_with_c(args) })?;
-    compilation.keep_dumps_back();
+    compilation.print_no_dumps();
     let llvm = compilation.lower().and_then(|reachable| {
         let needs = Needs::of(compilation.program(), reachable);
         let settings = Settings { debug_info: true, ..compilation.backend_settings() };
         compilation.step("llvm", &needs, |program| sx_backend::emit(program, reachable, &settings, Format::Llvm))
     });
-    if compilation.compiler().listings(0).is_none() {
+    let has_parsed = compilation.compiler().listings(0).is_some();
+    if !has_parsed {
         return Err(Stop::Failed);
     }
     let text = llvm.as_deref().ok().map(String::from_utf8_lossy);
     let page = explore::page(&args.file.to_string_lossy(), compilation.compiler(), text.as_deref());
 
-    let beside = Path::new(args.file.file_stem().unwrap_or_default()).with_added_extension("html");
-    let path = output.as_ref().unwrap_or(&beside);
+    let default_path = Path::new(args.file.file_stem().unwrap_or_default()).with_added_extension("html");
+    let path = output.as_ref().unwrap_or(&default_path);
     if path == Path::new("-") {
         output::print(page.as_bytes(), format)?;
     } else {

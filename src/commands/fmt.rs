@@ -1,4 +1,4 @@
-//! `sx fmt`: formats files in place, or says which of them it would change.
+//! `sx fmt`: formats files in place, or shows what it would change.
 
 use crate::cli::FmtArgs;
 use crate::diagnostics::{self, MessageFormat};
@@ -10,12 +10,29 @@ use std::path::{Path, PathBuf};
 use sx_ir::{Origin, Sources};
 use walkdir::{DirEntry, WalkDir};
 
+#[derive(Clone, Copy, PartialEq)]
+enum Action {
+    Write,
+    /// `--diff`
+    Show,
+    /// `--check`
+    ShowAndFail,
+}
+
 /// A file that cannot be formatted does not hold up the others.
-pub fn fmt(args: &FmtArgs, format: MessageFormat) -> Result<(), Stop> {
+pub fn fmt(args: &FmtArgs, wants_diff: bool, format: MessageFormat) -> Result<(), Stop> {
+    let action = match (args.check, wants_diff) {
+        (true, _) => Action::ShowAndFail,
+        (false, true) => Action::Show,
+        (false, false) => Action::Write,
+    };
     let mut outcome = Ok(());
     for file in args.paths.iter().flat_map(|path| files_at(path)) {
-        let file = file.map_err(|cause| Stop::Failed.because(cause, format));
-        outcome = outcome.and(file.and_then(|file| format_file(&file, args.check, format)));
+        let result = match file {
+            Ok(file) => format_file(&file, action, format),
+            Err(cause) => Err(Stop::Failed.because(cause, format)),
+        };
+        outcome = outcome.and(result);
     }
     outcome
 }
@@ -26,16 +43,23 @@ fn files_at(path: &Path) -> Vec<walkdir::Result<PathBuf>> {
         return vec![Ok(path.to_owned())];
     }
     let is_visible = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-    let is_source = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "sx") && path.is_file();
-    let entries = WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible);
-    entries.map(|entry| entry.map(DirEntry::into_path)).filter(|path| path.as_ref().map_or(true, is_source)).collect()
+    let is_source = |path: &Path| path.extension().is_some_and(|extension| extension == "sx") && path.is_file();
+    let mut files = Vec::new();
+    for entry in WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible) {
+        match entry {
+            Ok(entry) if is_source(entry.path()) => files.push(Ok(entry.into_path())),
+            Ok(_) => {}
+            Err(cause) => files.push(Err(cause)),
+        }
+    }
+    files
 }
 
 fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-fn format_file(path: &Path, only_checks: bool, format: MessageFormat) -> Result<(), Stop> {
+fn format_file(path: &Path, action: Action, format: MessageFormat) -> Result<(), Stop> {
     let name = if is_stdin(path) { "<stdin>".into() } else { path.display().to_string() };
     let fail = |verb: &str, cause: &dyn ToString| {
         Stop::Failed.because(format!("cannot {verb} `{name}`: {}", cause.to_string()), format)
@@ -54,15 +78,15 @@ fn format_file(path: &Path, only_checks: bool, format: MessageFormat) -> Result<
             Stop::InternalError.because(crash::internal_error(None, &cause), format)
         }
     })?;
-    if is_stdin(path) && !only_checks {
-        output::print(formatted.as_bytes(), format)
-    } else if formatted == source {
-        Ok(())
-    } else if only_checks {
-        output::print(format!("--- {name}\n+++ {name}\n{}", diff::unified(&source, &formatted)).as_bytes(), format)?;
-        Err(Stop::Failed)
-    } else {
-        write(path, &formatted).map_err(|cause| fail("write", &cause))
+    match action {
+        Action::Write if is_stdin(path) => output::print(formatted.as_bytes(), format),
+        _ if formatted == source => Ok(()),
+        Action::Write => write(path, &formatted).map_err(|cause| fail("write", &cause)),
+        Action::Show | Action::ShowAndFail => {
+            let changes = format!("--- {name}\n+++ {name}\n{}", diff::unified(&source, &formatted));
+            output::print(changes.as_bytes(), format)?;
+            if action == Action::Show { Ok(()) } else { Err(Stop::Failed) }
+        }
     }
 }
 
@@ -75,7 +99,7 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Writes through a symbolic link. Replacing a file needs no leave to write to it, so that is tested first.
+/// Writes through a symbolic link. A rename would replace even a read-only file, so it is first opened for writing.
 fn write(path: &Path, text: &str) -> io::Result<()> {
     let actual = fs::canonicalize(path)?;
     fs::OpenOptions::new().write(true).open(&actual)?;

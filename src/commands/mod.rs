@@ -15,12 +15,11 @@ pub use run::{load, program_arguments};
 pub use test::load_tests;
 
 use crate::c_interface::CLibraries;
-use crate::cli::{Cli, CompileArgs, DumpArgs};
+use crate::cli::{CompileArgs, DumpArgs};
 use crate::compilation::Compilation;
 use crate::diagnostics::MessageFormat;
 use crate::host::System;
-use crate::{Stop, foreign, output};
-use clap::CommandFactory;
+use crate::{Stop, foreign, output, usage};
 use sx_passes::PASSES;
 
 /// `sx check`, which is safe on a program that is not trusted: compile-time code cannot call C.
@@ -52,7 +51,7 @@ pub fn passes(format: MessageFormat) -> Result<(), Stop> {
 /// `sx completions SHELL`
 pub fn completions(shell: clap_complete::Shell, format: MessageFormat) -> Result<(), Stop> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "sx", &mut script);
+    clap_complete::generate(shell, &mut usage::visible_interface(), "sx", &mut script);
     output::print(&script, format)
 }
 

@@ -2,7 +2,7 @@
 
 use super::run::{for_this_machine, load_into_process};
 use crate::cli::{DumpArgs, TestArgs};
-use crate::diagnostics::MessageFormat;
+use crate::diagnostics::{MessageFormat, warn};
 use crate::{Stop, output};
 use std::ffi::OsString;
 use std::io::{self, Read, Seek};
@@ -26,7 +26,8 @@ pub fn load_tests(args: &TestArgs, dump: &DumpArgs, format: MessageFormat) -> Re
     compilation.include_tests();
     let program = load_into_process(&mut compilation)?;
     let sources = &compilation.program().sources;
-    let tests = compilation.tests().iter().map(|it| Test { name: it.name.clone(), place: sources.describe(it.span) });
+    let tests =
+        compilation.tests().iter().map(|test| Test { name: test.name.clone(), place: sources.describe(test.span) });
     Ok(Suite { program, tests: tests.collect() })
 }
 
@@ -35,10 +36,14 @@ impl Suite {
     pub fn run(&self, args: &TestArgs, format: MessageFormat) -> Result<(), Stop> {
         let say = |text: String| output::print(text.as_bytes(), format);
         let filter = args.filter.as_deref().unwrap_or_default();
+        if args.filter.is_some() && !self.tests.iter().any(|test| test.name.contains(filter)) {
+            warn(&format!("no test has `{filter}` in its name, so none is run"), format);
+        }
         let (mut passed, mut failures) = (0, Vec::new());
         for (position, test) in self.tests.iter().enumerate().filter(|(_, test)| test.name.contains(filter)) {
             say(format!("test {} ... ", test.name))?;
-            let outcome = self.run_apart(&[args.compile.file.clone().into(), position.to_string().into()]);
+            // The program's entry point runs the test whose position is its first argument.
+            let outcome = self.run_in_child(&[args.compile.file.clone().into(), position.to_string().into()]);
             let (status, printed) =
                 outcome.map_err(|cause| Stop::Failed.because(format!("cannot start a test: {cause}"), format))?;
             let verdict = if status.success() { "ok".into() } else { format!("FAILED ({status})") };
@@ -60,7 +65,7 @@ impl Suite {
     }
 
     /// Returns how the program ended, and what it wrote to either stream.
-    fn run_apart(&self, args: &[OsString]) -> io::Result<(ExitStatus, String)> {
+    fn run_in_child(&self, args: &[OsString]) -> io::Result<(ExitStatus, String)> {
         let (mut transcript, mut status) = (tempfile::tempfile()?, 0);
         // SAFETY: no other thread is running, so the copy finds no lock held. It never returns from `run`.
         unsafe {

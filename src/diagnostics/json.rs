@@ -33,6 +33,23 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources) -> Value {
     })
 }
 
+/// A warning that is no diagnostic, with the keys that one has.
+pub fn render_warning(message: &str, rendered: &str) -> Value {
+    json!({
+        "severity": "warning",
+        "code": null,
+        "message": message,
+        "span": null,
+        "label": "",
+        "inserted_at": [],
+        "related": [],
+        "trail": [],
+        "hints": [],
+        "fixes": [],
+        "rendered": rendered,
+    })
+}
+
 fn place(span: Span, sources: &Sources) -> Option<Value> {
     let start = sources.locate(span)?;
     let end = start.file.base + range_in(start.file, span).end as u32;

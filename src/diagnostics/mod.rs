@@ -7,7 +7,7 @@ mod json;
 mod tests;
 
 use crate::progress;
-use annotate_snippets::Renderer;
+use annotate_snippets::{Group, Level, Renderer};
 use std::io::{self, IsTerminal};
 use sx_ir::{Diagnostic, Origin, Sources, Span};
 
@@ -19,16 +19,34 @@ pub enum MessageFormat {
 
 /// Writes the diagnostics to stderr.
 pub fn report(diagnostics: &[Diagnostic], sources: &Sources, format: MessageFormat) {
-    let renderer = if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
+    let renderer = renderer();
     for (index, diagnostic) in diagnostics.iter().enumerate() {
         let text = match format {
             MessageFormat::Human if index == 0 => human::render(diagnostic, sources, &renderer),
             MessageFormat::Human => format!("\n{}", human::render(diagnostic, sources, &renderer)),
             MessageFormat::Json => json::render(diagnostic, sources).to_string(),
         };
-        // If stderr cannot be written, there is nowhere to report that.
-        let _ = progress::write_around(&mut io::stderr(), (text + "\n").as_bytes());
+        write_line(text);
     }
+}
+
+/// Writes a warning about the command line to stderr. It has no place and no code.
+pub fn warn(message: &str, format: MessageFormat) {
+    let group = [Group::with_title(Level::WARNING.primary_title(message))];
+    let text = match format {
+        MessageFormat::Human => renderer().render(&group),
+        MessageFormat::Json => json::render_warning(message, &Renderer::plain().render(&group)).to_string(),
+    };
+    write_line(text);
+}
+
+fn renderer() -> Renderer {
+    if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() }
+}
+
+fn write_line(text: String) {
+    // If stderr cannot be written, there is nowhere to report that.
+    let _ = progress::write_around(&mut io::stderr(), (text + "\n").as_bytes());
 }
 
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {

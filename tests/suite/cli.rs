@@ -25,6 +25,13 @@ fn bad_usage_is_status_2_with_advice() {
         ("biuld app.sx", "'build'"),
         ("app.sx", "`sx run app.sx`"),
         ("run --fast app.sx", "--fast"),
+        ("run -O2 app.sx", "`--opt`"),
+        ("build app.sx -O", "`--opt`"),
+        ("build --release app.sx", "`--opt`"),
+        ("--release run app.sx", "`--opt`"),
+        ("build -g app.sx", "debug information"),
+        ("passes --diff", "`sx passes` has no option `--diff`"),
+        ("fmt --dump-std app.sx", "`sx fmt` has no option `--dump-std`"),
         ("run --opt 9 app.sx", "aggressive"),
         ("run --checks maybe app.sx", "--checks"),
         ("run --target wasm app.sx", "use `sx build`"),
@@ -37,6 +44,37 @@ fn bad_usage_is_status_2_with_advice() {
         project.sx(args).exits(2).prints("").says(advice);
     }
     assert_eq!(project.entries(), ["app.sx"]);
+}
+
+#[test]
+fn a_command_offers_only_the_options_that_it_uses() {
+    let project = Project::new(HELLO);
+    let fish = project.sx("completions fish").exits(0).stdout;
+    for (command, used, unused) in [
+        ("fmt", "diff", "dump-pass"),
+        ("check", "dump-pass", "lflags"),
+        ("explore", "opt", "dump-fn"),
+        ("explain", "message-format", "diff"),
+        ("passes", "message-format", "dump-std"),
+        ("lsp", "help", "message-format"),
+    ] {
+        let help = project.sx(&format!("{command} --help")).exits(0).stdout;
+        assert!(help.contains(&format!("--{used}")) && !help.contains(&format!("--{unused}")), "{help}");
+        let is_completed = |option: &str| fish.contains(&format!("using_subcommand {command}\" -l {option} "));
+        assert!((used == "help" || is_completed(used)) && !is_completed(unused), "{command}");
+    }
+}
+
+#[test]
+fn an_unused_option_is_still_accepted() {
+    let project = Project::new(HELLO);
+    let listing = project.sx("passes").stdout;
+    for args in ["passes --dump-pass=1", "--dump-pass=1 passes"] {
+        project.sx(args).exits(0).prints(&listing).says_in_one_line("warning: `--dump-pass` has no effect");
+    }
+    let warning = project.sx("passes --dump-pass=1 --message-format json").exits(0).stderr;
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&warning).unwrap()["severity"], "warning");
+    assert_eq!(project.sx("check --opt 2 -L lib app.sx").exits(0).stderr, "");
 }
 
 #[test]

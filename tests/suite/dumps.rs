@@ -68,6 +68,17 @@ fn a_dump_can_be_widened_and_narrowed() {
 }
 
 #[test]
+fn a_dump_that_lacks_what_was_asked_for_draws_a_warning() {
+    let project = Project::new(PROGRAM);
+    for args in ["--dump-pass=parse", "--dump-pass=infer --diff", "--dump-pass=all", "run --dump-pass=flatten"] {
+        project.sx(&format!("{args} --dump-fn nope app.sx")).exits(0).says_in_one_line("no function `nope`");
+        assert_eq!(project.sx(&format!("{args} --dump-fn double app.sx")).exits(0).stderr, "", "{args}");
+    }
+    project.sx("check --dump-pass=build-ssa app.sx").exits(0).says_in_one_line("`sx check` stops before");
+    assert_eq!(project.sx("check --dump-pass=infer app.sx").exits(0).stderr, "");
+}
+
+#[test]
 fn run_and_build_go_on_after_a_dump() {
     let project = Project::new(PROGRAM);
     let dump = project.sx("--dump-pass=3 app.sx").stdout;

@@ -28,6 +28,18 @@ fn check_shows_the_changes_and_writes_nothing() {
 }
 
 #[test]
+fn diff_shows_the_changes_and_writes_nothing() {
+    let project = Project::new(UNTIDY);
+    let shown = project.sx("fmt --check app.sx").stdout;
+    for args in ["fmt --diff app.sx", "--diff fmt app.sx", "fmt --dump-pass=1 --diff app.sx"] {
+        project.sx(args).exits(0).prints(&shown);
+        assert_eq!(project.read("app.sx"), UNTIDY.as_bytes(), "{args}");
+    }
+    project.sx("fmt --diff --check app.sx").exits(1).prints(&shown);
+    finish(&mut project.command("fmt --diff -"), UNTIDY).unwrap().exits(0).prints(&shown.replace("app.sx", "<stdin>"));
+}
+
+#[test]
 fn a_file_that_cannot_be_formatted_is_untouched_and_holds_up_no_other() {
     let (broken, latin1) = ("main::(){ x := ; }", b"// caf\xE9\nA::1;");
     let project = Project::new(broken).with("good.sx", UNTIDY);

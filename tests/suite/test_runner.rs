@@ -26,6 +26,11 @@ fn a_filter_chooses_by_name() {
 }
 
 #[test]
+fn a_filter_that_chooses_nothing_draws_a_warning() {
+    Project::new(MIXED).sx("test app.sx nomatch").exits(0).says_in_one_line("warning: no test has `nomatch`");
+}
+
+#[test]
 fn the_tests_of_imports_and_live_branches_run() {
     let app = r#"#import "lib.sx"; inline if ON { #test "live" {} } else { #test "dead" { nothing(); } }"#;
     let project = Project::new(app).with("lib.sx", r#"ON :: true; #test "imported" {}"#);
