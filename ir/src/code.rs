@@ -112,6 +112,7 @@ codes! {
     W0007 UnknownTag,
     W0008 DoubleNegation,
     W0009 ChangedConstant,
+    W0010 DroppedCall,
     W0011 OutsideConstraint,
 
     N0001 NotEvaluated,

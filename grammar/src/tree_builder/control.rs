@@ -97,6 +97,9 @@ impl Builder<'_> {
         let binding = children.eat(Rule::payload).map(|payload| self.ident(payload.children.first()));
         if binding.is_none() {
             self.check_payload_pointer(children.first());
+            if head.is_some_and(|head| self.text(head).contains('.')) {
+                self.check_payload_arrow(children);
+            }
         }
         let body = match children.only() {
             Some(block) if block.rule == Rule::block => self.block(block, level),

@@ -54,7 +54,7 @@ impl Builder<'_> {
                 constraints: self.list(children, Self::expression),
             },
             Rule::closure_type => Expr::ClosureType {
-                params: self.parameter_types(children.required()),
+                params: self.parameter_types(children.required(), true),
                 result: self.result(&mut children),
             },
             Rule::failable => {
@@ -77,7 +77,8 @@ impl Builder<'_> {
     /// Builds a node in type position, where `(T)` is a tuple.
     pub(super) fn ty(&mut self, node: Node) -> ExprId {
         let mut children = node.children;
-        if node.rule == Rule::ty || (node.rule == Rule::expr && children.only().is_some()) {
+        let is_function_type = || children.iter().map(|child| child.rule).eq([Rule::parens, Rule::result]);
+        if node.rule == Rule::ty || (node.rule == Rule::expr && (children.only().is_some() || is_function_type())) {
             self.nested(node.start, |builder| builder.operand(&mut children, true).node)
         } else {
             self.expression(node)

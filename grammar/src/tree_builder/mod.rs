@@ -29,6 +29,7 @@ pub fn build(scanned: &Scanned, goal: Goal, reports: &mut Reports) -> Tree {
         nesting: 0,
         statement_start: 0,
         is_broken: false,
+        function_end: None,
         salvaged: HashSet::new(),
     };
     let level = if goal == Goal::File { Level::Top } else { Level::Body };
@@ -65,6 +66,8 @@ struct Builder<'a> {
     statement_start: usize,
     /// Whether that statement has a fault. Only its first is reported, and it is then replaced as a whole.
     is_broken: bool,
+    /// Where the block of the function that was built last ends.
+    function_end: Option<usize>,
     /// The names that broken text at the top level has declared.
     salvaged: HashSet<Name>,
 }

@@ -2,10 +2,21 @@
 
 use super::Builder;
 use super::precedence::Operand;
+use crate::lexical;
 use crate::nodes::{self, Node, Nodes, Rule};
 use sx_ir::languages::parsed::{Element, Expr, ExprId, Param};
 use sx_ir::tree::{List, Scratch};
 use sx_ir::{Code, Diagnostic, Span};
+
+/// What the items in a pair of parentheses are, when no function body follows them.
+#[derive(Clone, Copy)]
+enum Items {
+    /// In an expression, where they may have been meant as the parameters of a function.
+    Values,
+    Results,
+    ElementTypes,
+    ParameterTypes,
+}
 
 impl Builder<'_> {
     /// Builds `parens` together with the result type and body that follow it in `rest`, if any do.
@@ -16,6 +27,9 @@ impl Builder<'_> {
         let bodies = [Rule::block, Rule::arrow, Rule::foreign, Rule::builtin, Rule::missing_block];
         let body = bodies.into_iter().find_map(|rule| tail.eat(rule));
         let (start, end) = (parens.start, body.or(result).unwrap_or(parens).end);
+        if body.is_none() && !is_type && parens.children.iter().any(is_only_a_parameter) {
+            self.explain_lost_body(parens, end);
+        }
         let form = match (body, result) {
             (Some(body), _) if body.rule == Rule::arrow => Expr::Arrow {
                 params: self.parameters(parens),
@@ -29,7 +43,8 @@ impl Builder<'_> {
                 body: Some(self.expression(body)),
             },
             (None, Some(result)) => {
-                Expr::FunctionType { params: self.parameter_types(parens), result: self.ty(result.children.first()) }
+                let params = self.parameter_types(parens, is_type);
+                Expr::FunctionType { params, result: self.ty(result.children.first()) }
             }
             (None, None) if is_type || parens.children.iter().any(|item| item.rule == Rule::failure) => {
                 self.tuple_type(parens)
@@ -39,10 +54,14 @@ impl Builder<'_> {
                     return Operand { node: self.expression(item), start, end };
                 }
                 _ => Expr::Tuple {
-                    elements: self.enclosed_list(parens, |builder, item| builder.element(item, Self::expression)),
+                    elements: self
+                        .enclosed_list(parens, |builder, item| builder.element(item, Items::Values, Self::expression)),
                 },
             },
         };
+        if body.is_some_and(|body| body.rule == Rule::block) {
+            self.function_end = Some(end);
+        }
         *rest = tail;
         Operand { node: self.add(start..end, form), start, end }
     }
@@ -60,25 +79,55 @@ impl Builder<'_> {
         functions
     }
 
-    fn element(&mut self, item: Node, build: fn(&mut Self, Node) -> ExprId) -> Element {
-        if item.rule != Rule::labelled {
-            return Element { name: None, value: build(self, item) };
-        }
-        let mut parts = item.children;
-        match (parts.eat(Rule::word), parts.only()) {
-            (Some(name), Some(value)) if value.rule != Rule::default => {
-                Element { name: Some(self.ident(name)), value: build(self, value) }
-            }
-            _ => {
-                let title = "this is a parameter, but no function body follows its list";
-                let diagnostic = Diagnostic::new(Code::Syntax, self.span(item.range()), title);
-                let diagnostic = diagnostic.hint("add `{ … }` or `=> value` after the `)`");
-                Element { name: None, value: self.fault_with(|builder| builder.c_style_loop().unwrap_or(diagnostic)) }
-            }
+    /// A slip inside a list of parameters, or just after it, hides the body from the grammar. That slip is the fault.
+    fn explain_lost_body(&mut self, parens: Node, end: usize) {
+        let (_, next) = self.token(end);
+        let is_on_same_line = !self.code[end..lexical::skip_space(self.code, end)].contains('\n');
+        let is_name = lexical::is_name_like(next) && !nodes::is_keyword(next);
+        if let Some(habit) = self.c_style_loop() {
+            self.fault(habit);
+        } else if let Some(unclosed) = parens.children.iter().find(|item| item.rule == Rule::unclosed) {
+            self.unclosed(parens, unclosed.start);
+        } else if is_on_same_line && (is_name || next == ":" || next.starts_with('#')) {
+            self.expected_at(end, "`{` or `=>`");
         }
     }
 
+    fn element(&mut self, item: Node, items: Items, build: fn(&mut Self, Node) -> ExprId) -> Element {
+        if item.rule != Rule::labelled {
+            return Element { name: None, value: build(self, item) };
+        }
+        if is_only_a_parameter(item) {
+            let diagnostic = self.misplaced_parameter(item, items);
+            return Element { name: None, value: self.fault(diagnostic) };
+        }
+        let mut parts = item.children;
+        Element { name: Some(self.ident(parts.required())), value: build(self, parts.required()) }
+    }
+
+    fn misplaced_parameter(&self, item: Node, items: Items) -> Diagnostic {
+        let subject = match items {
+            Items::Results => "a result",
+            Items::ElementTypes => "an element of a tuple type",
+            Items::ParameterTypes => "a parameter of a function type",
+            Items::Values => {
+                let title = "this is a parameter, but no function body follows its list";
+                let diagnostic = Diagnostic::new(Code::Syntax, self.span(item.range()), title);
+                return diagnostic.hint("add `{ … }` or `=> value` after the `)`");
+            }
+        };
+        let first = item.children.first();
+        let (culprit, title) = match item.children.iter().find(|part| part.rule == Rule::default) {
+            Some(default) => (default, format!("{subject} cannot have a default value")),
+            None if first.rule == Rule::word => (item, format!("{subject} needs a type")),
+            None => (first, format!("{subject} cannot be marked with `{}`", self.text(first))),
+        };
+        Diagnostic::new(Code::Syntax, self.span(culprit.range()), title).hint("write it as `name: Type`, or as `Type`")
+    }
+
     fn tuple_type(&mut self, parens: Node) -> Expr {
+        let follows_arrow = self.code[..lexical::back_over_space(self.code, parens.start)].ends_with("->");
+        let items = if follows_arrow { Items::Results } else { Items::ElementTypes };
         let mut channel: Option<(Span, Option<ExprId>)> = None;
         let elements = self.enclosed(parens, |builder, item| {
             if let Some((mark, _)) = channel {
@@ -86,7 +135,7 @@ impl Builder<'_> {
                 builder.fault(Diagnostic::new(Code::Syntax, mark, title));
             }
             if !builder.text(item).starts_with('!') {
-                return Some(builder.element(item, Self::ty));
+                return Some(builder.element(item, items, Self::ty));
             }
             let mut set = item.children;
             channel = Some((builder.span(item.range()), set.pop().map(|_| builder.operations(set))));
@@ -99,7 +148,8 @@ impl Builder<'_> {
     }
 
     /// The parameters of a function type, whose names mean nothing.
-    pub(super) fn parameter_types(&mut self, parens: Node) -> List<ExprId> {
+    pub(super) fn parameter_types(&mut self, parens: Node, is_type: bool) -> List<ExprId> {
+        let items = if is_type { Items::ParameterTypes } else { Items::Values };
         self.enclosed_list(parens, |builder, item| {
             let mut parts = item.children;
             if let Some(mark) = parts.eat(Rule::noescape) {
@@ -111,7 +161,7 @@ impl Builder<'_> {
                     let value = builder.ty(ty);
                     builder.add(item.range(), Expr::Spread { value })
                 }
-                _ => builder.element(item, Self::ty).value,
+                _ => builder.element(item, items, Self::ty).value,
             }
         })
     }
@@ -158,4 +208,11 @@ impl Builder<'_> {
         };
         Param { is_noescape: false, is_variadic, is_comptime, name, ty: None, constraints, default: None }
     }
+}
+
+/// Whether the item has more than the `name: value` that a tuple allows, such as a default or a `$`.
+fn is_only_a_parameter(item: Node) -> bool {
+    let mut parts = item.children;
+    let is_element = parts.eat(Rule::word).is_some() && parts.only().is_some_and(|value| value.rule != Rule::default);
+    item.rule == Rule::labelled && !is_element
 }

@@ -22,6 +22,7 @@ impl Builder<'_> {
             (self.statement_start, self.is_broken) = (node.start, false);
             let item = build(self, node);
             self.check_terminator(node, terminators, nodes.next_rule());
+            self.check_dropped_call(node, nodes.iter().next());
             items.push(if self.is_broken {
                 salvage(self, node.start..self.skip_debris(node, &mut nodes))
             } else {

@@ -176,6 +176,7 @@ impl Builder<'_> {
             Rule::ufcs => Expr::Ufcs { target: self.expression(operand) },
             Rule::block => {
                 let body = Some(self.block(node, Level::Body));
+                self.function_end = Some(node.end);
                 Expr::Function { params: List::EMPTY, result: None, format: List::EMPTY, body }
             }
             _ => return self.expression(node),

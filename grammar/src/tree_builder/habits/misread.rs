@@ -1,11 +1,13 @@
 //! The habits that the grammar accepts, but not as their writer meant them: `--x;`, `!s is .a`, `(*v) { … }`.
 
 use crate::lexical::{self, first_word, is_name_like};
-use crate::nodes::{Node, Rule};
+use crate::nodes::{Node, Nodes, Rule};
 use crate::tree_builder::Builder;
 use crate::tree_builder::precedence::Operand;
 use sx_ir::languages::parsed::Expr;
 use sx_ir::{Code, Diagnostic, UnaryOp};
+
+const HOW_TO_CALL: &str = "to call a function where it is written, put it in parentheses: `((n: s64) { … })(4)`";
 
 impl Builder<'_> {
     /// `&&` and `||` are reported, and then read as what they mean.
@@ -83,6 +85,47 @@ impl Builder<'_> {
             let capture = first.start..first.start + "(*)".len() + name.len();
             self.fault(self.other_language(capture, "a payload is captured by value", hint));
         }
+    }
+
+    /// In `case .int: (n) print(n);`, the capture reads as a statement that lacks its `;`.
+    pub fn check_payload_arrow(&mut self, mut statements: Nodes) {
+        let (Some(first), Some(second)) = (statements.pop(), statements.pop()) else { return };
+        let capture = self.text(first).trim_end();
+        let name = capture.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or_default().trim();
+        if !is_name_like(name) || first_word(name) != name || self.text_from(first.end).starts_with(';') {
+            return;
+        }
+        let stands_for_arrow = matches!(self.text(second), ":" | "then");
+        let end = if stands_for_arrow { second.end } else { first.start + capture.len() };
+        let title = "`=>` or a block must follow the name of a payload";
+        self.fault(self.respell(first.start..end, title, &format!("({name}) =>")));
+    }
+
+    /// A statement ends at the `}` of a function, so in `x := (n: s64) { … }(4);` the `(4)` is a statement of its own.
+    /// That is valid, so it draws only a warning.
+    pub fn check_dropped_call(&mut self, statement: Node, next: Option<Node>) {
+        let Some(next) = next.filter(|next| self.text(*next).starts_with('(')) else { return };
+        if self.is_broken || self.function_end != Some(statement.end) {
+            return;
+        }
+        let Some(close) = lexical::partner(self.code, next.start) else { return };
+        let gap = &self.code[statement.end..next.start];
+        // After a space, anything more than the parentheses is likely a statement that was meant as one.
+        let is_bare = self.code[close + 1..next.end.max(close + 1)].trim().is_empty();
+        if gap.is_empty() || (is_bare && !gap.contains(['\n', ';'])) {
+            let title = "these parentheses do not call the function before them";
+            let warning = Diagnostic::new(Code::DroppedCall, self.span(next.start..close + 1), title);
+            self.reports.warnings.push(warning.label("this is a statement of its own").hint(HOW_TO_CALL));
+        }
+    }
+
+    /// The same call inside brackets, where no statement can start.
+    pub(super) fn call_of_literal(&self, at: usize) -> Option<Diagnostic> {
+        if !self.code[at..].starts_with('(') || self.function_end != Some(lexical::back_over_space(self.code, at)) {
+            return None;
+        }
+        let title = "a call cannot follow the `}` of a function";
+        Some(Diagnostic::new(Code::Syntax, self.span(at..at + 1), title).hint(HOW_TO_CALL))
     }
 
     /// The parameters in `enum ($T: Type) { … }` read as its integer type.

@@ -22,7 +22,10 @@ impl Builder<'_> {
     /// The likely cause of a fault at `offset` in the current statement.
     pub(super) fn habit(&self, offset: usize) -> Option<Diagnostic> {
         let at = lexical::skip_space(self.code, offset);
-        self.character_habit(at).or_else(|| self.statement_habit(at)).or_else(|| self.token_habit(at))
+        self.call_of_literal(at)
+            .or_else(|| self.character_habit(at))
+            .or_else(|| self.statement_habit(at))
+            .or_else(|| self.token_habit(at))
     }
 
     fn other_language(&self, range: Range<usize>, title: impl Into<String>, hint: impl Into<String>) -> Diagnostic {
