@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use sx_ir::Type;
 use sx_passes::index::{Declaration, Kind};
 
-/// A name of no kind is that of a built-in type, or another name for a type.
+/// `None` stands for a type that no `struct`, `enum` or `protocol` declares: a built-in one, or an alias.
 const TOKEN_TYPES: [(Option<Kind>, SemanticTokenType); 12] = [
     (None, SemanticTokenType::TYPE),
     (Some(Kind::Namespace), SemanticTokenType::NAMESPACE),
@@ -37,22 +37,29 @@ pub fn legend() -> SemanticTokensLegend {
 }
 
 pub fn semantic_tokens(workspace: &mut Workspace, params: SemanticTokensParams) -> Option<SemanticTokensResult> {
-    let (analysis, extent) = workspace.whole(&params.text_document.uri)?;
+    let (analysis, extent) = workspace.program_and_extent(&params.text_document.uri)?;
     let index = &analysis.index;
-    let classify = |declaration: &Declaration, modifiers| match declaration.kind {
-        Kind::Constant if index.facts.get(&declaration.name.span).is_some_and(|it| it.types == [Type::TYPE]) => {
-            (None, modifiers)
+    let classify = |declaration: &Declaration, modifiers| {
+        let is_type = index.facts.get(&declaration.name.span).is_some_and(|facts| facts.types == [Type::TYPE]);
+        match declaration.kind {
+            Kind::Constant if is_type => (None, modifiers),
+            Kind::Constant => (Some(Kind::Variable), modifiers | READ_ONLY),
+            kind => (Some(kind), modifiers),
         }
-        Kind::Constant => (Some(Kind::Variable), modifiers | READ_ONLY),
-        kind => (Some(kind), modifiers),
     };
     let mut names: BTreeMap<_, _> = within(&index.primitives, extent).map(|(span, _)| (span, (None, 0))).collect();
-    let used = within(&index.uses, extent).filter_map(|(span, to)| Some((span, index.declarations.get(to)?)));
-    names.extend(used.map(|(span, declaration)| (span, classify(declaration, 0))));
-    names.extend(analysis.declarations_in(extent).map(|it| (it.name.span, classify(it, DECLARATION))));
-    let (mut data, mut last, token_types) = (Vec::new(), Position::default(), TOKEN_TYPES);
+    for (span, declared) in within(&index.uses, extent) {
+        if let Some(declaration) = index.declarations.get(declared) {
+            names.insert(span, classify(declaration, 0));
+        }
+    }
+    for declaration in analysis.declarations_in(extent) {
+        names.insert(declaration.name.span, classify(declaration, DECLARATION));
+    }
+    // Each token's place is given from that of the one before.
+    let (mut data, mut last) = (Vec::new(), Position::default());
     for (span, (kind, token_modifiers_bitset)) in names {
-        let Some(token_type) = token_types.iter().position(|(other, _)| *other == kind) else { continue };
+        let Some(token_type) = TOKEN_TYPES.iter().position(|(other, _)| *other == kind) else { continue };
         let start = analysis.range(span)?.start;
         data.push(SemanticToken {
             delta_line: start.line - last.line,
@@ -67,7 +74,7 @@ pub fn semantic_tokens(workspace: &mut Workspace, params: SemanticTokensParams) 
 }
 
 pub fn inlay_types(workspace: &mut Workspace, params: InlayHintParams) -> Option<Vec<InlayHint>> {
-    let (analysis, extent) = workspace.whole(&params.text_document.uri)?;
+    let (analysis, extent) = workspace.program_and_extent(&params.text_document.uri)?;
     let hint = |declaration: &Declaration| {
         let position = analysis.range(declaration.name.span)?.end;
         let [ty] = analysis.index.facts.get(&declaration.name.span)?.types[..] else { return None };
@@ -82,6 +89,8 @@ pub fn inlay_types(workspace: &mut Workspace, params: InlayHintParams) -> Option
             data: None,
         })
     };
-    let is_inferred = |it: &&Declaration| matches!(it.kind, Kind::Variable | Kind::Parameter) && !it.has_written_type;
+    let is_inferred = |declaration: &&Declaration| {
+        matches!(declaration.kind, Kind::Variable | Kind::Parameter) && !declaration.has_written_type
+    };
     Some(analysis.declarations_in(extent).filter(is_inferred).filter_map(hint).collect())
 }

@@ -1,57 +1,80 @@
 //! The compiler's diagnostics for the editor, and their suggestions as quick fixes.
 
 use super::analysis::Analysis;
-use super::files::{self, LIBRARY};
+use super::files::is_in_library;
 use super::workspace::Workspace;
 use crate::diagnostics::insertion_sites;
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, Diagnostic, DiagnosticRelatedInformation,
-    DiagnosticSeverity, Location, NumberOrString, PublishDiagnosticsParams, Range, TextEdit, WorkspaceEdit,
+    DiagnosticSeverity, Location, NumberOrString, PublishDiagnosticsParams, Range, TextEdit, Uri,
 };
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use sx_ir::{Code, Remark, Severity};
 
 impl Workspace {
     /// After a change: the diagnostics of every file that is open, has any, or had any.
     pub fn fresh_diagnostics(&mut self) -> Vec<PublishDiagnosticsParams> {
-        if !std::mem::take(&mut self.has_changed) {
+        if !self.has_changed {
             return Vec::new();
         }
-        let (programs, earlier) = (self.programs(), std::mem::take(&mut self.reported));
-        let faulty = programs.iter().flat_map(|program| program.diagnostics.iter().map(|it| place(program, it).0));
-        let paths: BTreeSet<_> = faulty.chain(self.documents.keys().cloned()).chain(earlier.keys().cloned()).collect();
-        let mut published = Vec::new();
-        for path in paths {
-            let mut diagnostics = Vec::new();
-            if let Some(analysis) = self.home(&path) {
-                let own = analysis.diagnostics.iter().filter(|diagnostic| place(&analysis, diagnostic).0 == path);
-                diagnostics.extend(own.map(|diagnostic| self.translate(&analysis, diagnostic)));
-            }
-            if let Some(Err(panic)) = self.checks.get(&path) {
-                diagnostics.push(Diagnostic::new_simple(Range::default(), panic.clone()));
-            }
-            let Some(uri) = earlier.get(&path).cloned().or_else(|| self.uri(&path)) else { continue };
-            let version = self.documents.get(&path).map(|&(_, version)| version);
-            self.reported.extend((version.is_some() || !diagnostics.is_empty()).then(|| (path, uri.clone())));
-            published.push(PublishDiagnosticsParams { uri, diagnostics, version });
+        self.drop_outdated_checks();
+        self.has_changed = false;
+        let mut paths: BTreeSet<_> = self.buffers.0.keys().cloned().collect();
+        for analysis in self.programs() {
+            paths.extend(analysis.diagnostics.iter().map(|diagnostic| place(&analysis, diagnostic).0));
         }
+        let mut current = Vec::new();
+        for path in paths {
+            let diagnostics = self.diagnostics_in(&path);
+            for (uri, version) in self.views_of(&path) {
+                current.push(PublishDiagnosticsParams { uri, diagnostics: diagnostics.clone(), version });
+            }
+        }
+        // They go first, since a client may take an old URI and a new one for the same file.
+        let mut published = Vec::new();
+        for uri in std::mem::take(&mut self.reported) {
+            if current.iter().all(|params| params.uri != uri) {
+                published.push(PublishDiagnosticsParams { uri, diagnostics: Vec::new(), version: None });
+            }
+        }
+        self.reported = current.iter().map(|params| params.uri.clone()).collect();
+        published.extend(current);
         published
     }
 
+    /// Each URI under which the client has the text that was checked, with its version if it is open.
+    fn views_of(&self, path: &Path) -> Vec<(Uri, Option<i32>)> {
+        let Some(text) = self.buffers.0.get(path) else { return Vec::from_iter(self.uri(path).map(|uri| (uri, None))) };
+        let documents = self.documents.iter().filter(|document| document.path == path && document.text == *text);
+        documents.map(|document| (document.uri.clone(), Some(document.version))).collect()
+    }
+
+    fn diagnostics_in(&mut self, path: &Path) -> Vec<Diagnostic> {
+        let mut diagnostics = Vec::new();
+        if let Some(analysis) = self.program_with(path) {
+            let own = analysis.diagnostics.iter().filter(|diagnostic| place(&analysis, diagnostic).0 == path);
+            diagnostics.extend(own.map(|diagnostic| self.translate(&analysis, diagnostic)));
+        }
+        if let Some(Err(panic)) = self.checks.get(path) {
+            diagnostics.push(Diagnostic::new_simple(Range::default(), panic.clone()));
+        }
+        diagnostics
+    }
+
     fn translate(&self, analysis: &Analysis, diagnostic: &sx_ir::Diagnostic) -> Diagnostic {
-        // The server allows fewer steps than a build does.
-        let is_doubtful = diagnostic.code == Code::ComptimeLimit;
         let severity = match diagnostic.severity() {
-            Severity::Error if !is_doubtful => DiagnosticSeverity::ERROR,
-            Severity::Error | Severity::Warning => DiagnosticSeverity::WARNING,
+            // The server allows fewer steps than a build does, so a build may well succeed.
+            Severity::Error if diagnostic.code == Code::ComptimeLimit => DiagnosticSeverity::WARNING,
+            Severity::Error => DiagnosticSeverity::ERROR,
+            Severity::Warning => DiagnosticSeverity::WARNING,
             Severity::Note => DiagnosticSeverity::INFORMATION,
         };
         let fixes = diagnostic.fixes.iter().map(|fix| &fix.title).filter(|title| !diagnostic.hints.contains(title));
         let lines = [&diagnostic.title, &diagnostic.primary.text].into_iter().chain(&diagnostic.hints).chain(fixes);
         let related = |remark: &Remark| {
-            // Opening a file writes nothing, so the library is not unpacked for this.
-            let (path, range) = analysis.place(remark.span).filter(|(path, _)| !path.starts_with(&*LIBRARY))?;
+            // Merely opening a file must write nothing, so the library is not unpacked for a remark about it.
+            let (path, range) = analysis.place(remark.span).filter(|(path, _)| !is_in_library(path))?;
             let location = Location::new(self.uri(&path)?, range);
             Some(DiagnosticRelatedInformation { location, message: remark.text.clone() })
         };
@@ -71,25 +94,32 @@ impl Workspace {
 fn place(analysis: &Analysis, diagnostic: &sx_ir::Diagnostic) -> (PathBuf, Range) {
     let (span, sources) = (diagnostic.primary.span, &analysis.program.sources);
     let span = insertion_sites(span, sources).pop().unwrap_or(span);
-    analysis.place(span).filter(|_| sources.is_users(span)).unwrap_or_else(|| (analysis.root.clone(), Range::default()))
+    match analysis.place(span) {
+        Some(place) if sources.is_users(span) => place,
+        _ => (analysis.root.clone(), Range::default()),
+    }
 }
 
 pub fn quick_fixes(workspace: &mut Workspace, params: CodeActionParams) -> Option<CodeActionResponse> {
-    let path = files::path_of(&params.text_document.uri);
-    let (analysis, mut actions) = (workspace.home(&path)?, Vec::new());
+    // Kinds form a hierarchy, at the top of which is the empty one.
+    let covers_quick_fixes = |kind: &CodeActionKind| [CodeActionKind::EMPTY, CodeActionKind::QUICKFIX].contains(kind);
+    if params.context.only.is_some_and(|kinds| !kinds.iter().any(covers_quick_fixes)) {
+        return Some(Vec::new());
+    }
+    let path = workspace.path(&params.text_document.uri);
+    let (analysis, mut actions) = (workspace.program_with(&path)?, Vec::new());
     for diagnostic in &analysis.diagnostics {
         let (file, range) = place(&analysis, diagnostic);
         if file != path || range.end.line < params.range.start.line || range.start.line > params.range.end.line {
             continue;
         }
         for fix in diagnostic.fixes.iter().filter(|fix| analysis.program.sources.is_users(fix.span)) {
-            let Some(Location { uri, range }) = workspace.location(&analysis, fix.span) else { continue };
-            let edits = [(uri, vec![TextEdit::new(range, fix.replacement.clone())])];
+            let Some((file, range)) = analysis.place(fix.span) else { continue };
             let action = CodeAction {
                 title: fix.title.clone(),
                 kind: Some(CodeActionKind::QUICKFIX),
                 diagnostics: Some(vec![workspace.translate(&analysis, diagnostic)]),
-                edit: Some(WorkspaceEdit::new(edits.into())),
+                edit: workspace.edit([(file, vec![TextEdit::new(range, fix.replacement.clone())])].into()),
                 is_preferred: Some(diagnostic.fixes.len() == 1),
                 ..CodeAction::default()
             };

@@ -2,77 +2,88 @@
 
 use crate::host::System;
 use crate::output;
-use lsp_types::Uri;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
-use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::ffi::OsString;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::LazyLock;
 use std::{env, fs, io};
-use sx_passes::{CInterface, Found, Host};
+use sx_passes::{Found, Host};
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+pub const DISK: System = System { c_interface: None, is_stdout_taken: true };
 
-const DISK: System = System { c_interface: None, is_stdout_taken: true };
-
-/// The text of each open file, by its canonical path. As a host it calls no C, and drops what compile-time code prints.
+/// The text of each open file as the editor has it, by its canonical path. Any other file is read from the disk.
 #[derive(Clone, Default)]
 pub struct Buffers(pub BTreeMap<PathBuf, Rc<str>>);
 
-impl Host for Buffers {
-    fn find(&self, path: &Path) -> Option<Found> {
+impl Buffers {
+    pub fn find(&self, path: &Path) -> Option<Found> {
         let path = canonical(path);
         if self.0.contains_key(&path) {
             return Some(Found::File(path));
         }
         // A pipe or a device might never end, and one of them is the server's own input.
-        (path.is_file() || path.is_dir()).then(|| DISK.find(&path)).flatten()
+        if path.is_file() || path.is_dir() { DISK.find(&path) } else { None }
     }
 
-    fn read(&self, file: &Path) -> io::Result<Vec<u8>> {
-        self.0.get(file).map_or_else(|| DISK.read(file), |text| Ok(text.as_bytes().into()))
+    pub fn read(&self, file: &Path) -> io::Result<Vec<u8>> {
+        match self.0.get(file) {
+            Some(text) => Ok(text.as_bytes().into()),
+            None => DISK.read(file),
+        }
     }
 
-    fn list(&self, directory: &Path) -> io::Result<Vec<PathBuf>> {
-        let unsaved = self.0.keys().filter(|path| path.parent() == Some(directory) && !path.exists());
-        Ok(DISK.list(directory)?.into_iter().chain(unsaved.filter_map(|path| Some(path.file_name()?.into()))).collect())
+    /// The text as the compiler would see it. A file that cannot be read counts as empty.
+    pub fn decoded(&self, file: &Path) -> String {
+        sx_grammar::decode(&self.read(file).unwrap_or_default()).text
     }
 
-    fn library_paths(&self) -> Vec<Cow<'static, str>> {
-        DISK.library_paths()
+    /// The names in a directory, sorted, with those of files that have never been saved.
+    pub fn list(&self, directory: &Path) -> io::Result<Vec<PathBuf>> {
+        let mut names = DISK.list(directory)?;
+        let open = self.0.keys().filter(|path| path.parent() == Some(directory));
+        names.extend(open.filter_map(|path| path.file_name()).map(PathBuf::from));
+        names.sort();
+        names.dedup();
+        Ok(names)
     }
 
-    fn read_library(&self, path: &str) -> Option<Cow<'static, [u8]>> {
-        DISK.read_library(path)
+    /// The sx files directly in a directory.
+    pub fn sources_in(&self, directory: &Path) -> Vec<PathBuf> {
+        let mut sources = Vec::new();
+        for name in self.list(directory).unwrap_or_default() {
+            if is_source_name(&name)
+                && let Some(Found::File(path)) = self.find(&directory.join(name))
+            {
+                sources.push(path);
+            }
+        }
+        sources
     }
 
-    fn write_output(&mut self, _: i32, _: &[u8]) {}
-
-    fn c_interface(&mut self) -> Option<&mut dyn CInterface> {
-        None
+    /// Editors hide the byte order mark of a file that they load, but one that a client sends counts as a character.
+    pub fn has_byte_order_mark(&self, file: &Path) -> bool {
+        self.0.get(file).is_some_and(|text| text.starts_with('\u{FEFF}'))
     }
 }
 
-/// Also for a file that has not been saved yet.
-fn canonical(path: &Path) -> PathBuf {
-    let in_folder = || Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?));
-    fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+fn is_hidden(name: &Path) -> bool {
+    name.as_os_str().as_bytes().starts_with(b".")
 }
 
-/// A buffer that is no file, such as `untitled:1`, gets a path that nothing else has.
-pub fn path_of(uri: &Uri) -> PathBuf {
-    match uri.scheme().is_some_and(|scheme| scheme.eq_lowercase("file")) {
-        true => canonical(Path::new(&OsString::from_vec(percent_decode_str(uri.path().as_str()).collect()))),
-        false => Path::new("/").join(uri.as_str().replace('/', ":")),
+fn is_source_name(name: &Path) -> bool {
+    !is_hidden(name) && name.extension().is_some_and(|extension| extension == "sx")
+}
+
+/// The path without symbolic links, even if its last parts do not exist yet.
+pub fn canonical(path: &Path) -> PathBuf {
+    match (fs::canonicalize(path), path.parent(), path.file_name()) {
+        (Ok(path), ..) => path,
+        (Err(_), Some(folder), Some(name)) if folder == Path::new("") => canonical(Path::new(".")).join(name),
+        (Err(_), Some(folder), Some(name)) => canonical(folder).join(name),
+        (Err(_), ..) => path.to_owned(),
     }
-}
-
-pub fn uri_of(path: &Path) -> Option<Uri> {
-    format!("file://{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED)).parse().ok()
 }
 
 /// Where the library's files are put for editors to open. Each version of the library has a folder of its own.
@@ -80,9 +91,16 @@ pub static LIBRARY: LazyLock<PathBuf> = LazyLock::new(|| {
     let variable = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let cache = variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache")));
     let mut version = DefaultHasher::new();
-    DISK.library_paths().iter().for_each(|path| (path, DISK.read_library(path)).hash(&mut version));
+    for path in DISK.library_paths() {
+        let text = DISK.read_library(&path);
+        (path, text).hash(&mut version);
+    }
     canonical(&cache.unwrap_or_else(env::temp_dir)).join(format!("sx/library-{:016x}", version.finish()))
 });
+
+pub fn is_in_library(path: &Path) -> bool {
+    path.starts_with(&*LIBRARY)
+}
 
 /// Writes a file of `LIBRARY` that an editor is about to be sent to.
 pub fn unpack(path: &Path, text: &str) -> io::Result<()> {
@@ -93,21 +111,24 @@ pub fn unpack(path: &Path, text: &str) -> io::Result<()> {
     Ok(())
 }
 
-/// The `.sx` files in and below the working directory, which is the root of the workspace.
-pub fn in_workspace() -> Vec<PathBuf> {
-    // The root may be a home folder.
-    const MOST_ENTRIES: usize = 100_000;
-    let (mut folders, mut found, mut seen) = (std::collections::VecDeque::from([PathBuf::from(".")]), Vec::new(), 0);
-    while let Some(folder) = folders.pop_front().filter(|_| seen < MOST_ENTRIES) {
-        for entry in fs::read_dir(folder).into_iter().flatten().flatten().inspect(|_| seen += 1) {
-            let (path, is_hidden) = (entry.path(), entry.file_name().as_bytes().starts_with(b"."));
-            if !is_hidden && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.push_back(path);
-            } else if !is_hidden && path.extension().is_some_and(|it| it == "sx") && path.is_file() {
-                found.push(canonical(&path));
-            }
+/// The search for sources ends after this many files and folders, since a workspace may be a whole home folder.
+pub const MOST_ENTRIES: usize = 500_000;
+
+pub struct Sources {
+    pub files: Vec<PathBuf>,
+    pub is_complete: bool,
+}
+
+/// The sx files in and below the folders, apart from hidden ones.
+pub fn sources_under(folders: &[PathBuf]) -> Sources {
+    let is_visible = |entry: &walkdir::DirEntry| entry.depth() == 0 || !is_hidden(entry.file_name().as_ref());
+    let mut entries =
+        folders.iter().flat_map(|folder| walkdir::WalkDir::new(folder).into_iter().filter_entry(is_visible));
+    let mut files = Vec::new();
+    for entry in entries.by_ref().take(MOST_ENTRIES).flatten() {
+        if is_source_name(entry.file_name().as_ref()) && entry.path().is_file() {
+            files.push(canonical(entry.path()));
         }
     }
-    found.sort();
-    found
+    Sources { files, is_complete: entries.next().is_none() }
 }

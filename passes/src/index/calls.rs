@@ -23,10 +23,10 @@ impl Index {
         self.declarations.get(&program.functions[instance].span).unwrap_or(declaration)
     }
 
-    /// In generic code, one argument may name a parameter of several functions, which then have to agree.
-    pub(crate) fn name_parameter(&mut self, argument: Span, parameter: Span) {
-        let first = *self.uses.entry(argument).or_insert(parameter);
-        let [first, other] = [first, parameter].map(|span| self.original(span));
+    /// In generic code, one use may mean several parameters or members, which then have to be spelt alike.
+    pub(super) fn add_meaning(&mut self, used: Span, declaration: Span) {
+        let first = *self.uses.entry(used).or_insert(declaration);
+        let [first, other] = [first, declaration].map(|span| self.original(span));
         if first != other {
             self.namesakes.values_mut().filter(|to| **to == other).for_each(|to| *to = first);
             self.namesakes.insert(other, first);

@@ -3,10 +3,7 @@
 use super::{Kind, Receiver};
 use crate::Compiler;
 use crate::names::{Declared, Place};
-use crate::queries::Entity;
-
-use sx_ir::languages::instantiated::Expr;
-use sx_ir::{Ident, Known, ModuleId, Name, Origin, Span, Type};
+use sx_ir::{Ident, ModuleId, Name, Origin, Span, Type};
 
 /// A name with its declaration, which for a built-in member such as `len` is `Span::NONE`.
 pub type Candidate = Ident;
@@ -23,7 +20,7 @@ impl Compiler<'_> {
         self.locals(at, |kind| kind == Kind::Label)
     }
 
-    fn locals(&self, at: Span, is_wanted: impl Fn(Kind) -> bool) -> Vec<Candidate> {
+    pub(super) fn locals(&self, at: Span, is_wanted: impl Fn(Kind) -> bool) -> Vec<Candidate> {
         let declarations = self.index.iter().flat_map(|index| index.declarations.values().rev());
         let visible = declarations.filter(|it| it.scope.is_some_and(|scope| scope.contains(at)));
         visible.filter(|it| is_wanted(it.kind)).map(|it| it.name).collect()
@@ -55,9 +52,7 @@ impl Compiler<'_> {
             (_, kind) => kind != Some(Kind::Variant) || is_tagged,
         });
         if let Receiver::Value(_) = receiver {
-            let mut functions = self.top_level_names(name.span);
-            functions.retain(|function| self.takes_first(function, ty));
-            members.extend(functions.iter().map(|function| function.name));
+            members.extend(self.functions_for(ty, name.span));
         }
         Some(members)
     }
@@ -73,29 +68,20 @@ impl Compiler<'_> {
         members
     }
 
-    fn takes_first(&mut self, function: &Declared, ty: Type) -> bool {
-        let is_function =
-            function.alias_of.is_some() || matches!(self.definition(function.def).form(), Expr::Function { .. });
-        let Some(Entity::Const(value, _)) = is_function.then(|| self.def_value(function.def)) else { return false };
-        let Known::Function(instance) = *value.known() else { return false };
-        let first = self.header(instance).and_then(|header| Some(header.params.first()?.ty));
-        first.is_some_and(|first| first == ty || self.context.program.types.pointee(first) == Some(ty))
-    }
-
-    fn top_level_names(&mut self, at: Span) -> Vec<Declared> {
+    pub(super) fn top_level_names(&mut self, at: Span) -> Vec<Declared> {
         let module = self.module_at(at);
         self.declared_by(|this, name| this.modules.lookup(module, name).first().copied())
     }
 
     /// The top-level declarations that `find` gives for any name, the user's first. Each is in the index afterwards.
-    fn declared_by(&mut self, find: impl Fn(&mut Self, Name) -> Option<Declared>) -> Vec<Declared> {
+    pub(super) fn declared_by(&mut self, find: impl Fn(&mut Self, Name) -> Option<Declared>) -> Vec<Declared> {
         let mut found: Vec<_> = self.modules.all_names().into_iter().filter_map(|name| find(self, name)).collect();
         found.sort_by_key(|it| (!self.context.program.sources.is_users(it.name.span), it.name.name.as_str()));
         found.iter().for_each(|declared| _ = self.definition(declared.def));
         found
     }
 
-    fn module_at(&self, at: Span) -> ModuleId {
+    pub(super) fn module_at(&self, at: Span) -> ModuleId {
         let sources = &self.context.program.sources;
         let Some(Origin::Disk(path)) = sources.file_of(at).map(|file| &sources.files[file].origin) else {
             return self.root;

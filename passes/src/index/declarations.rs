@@ -35,6 +35,7 @@ impl Reader<'_> {
         let depth = self.labels.len();
         self.label(node, outer);
         self.call(node);
+        self.member_mentions(node);
         match tree[node] {
             Expr::Local { binder } => self.local(at, binder.0),
             Expr::Global { def, .. } => self.mention(at, (self.name_of)(def)),
@@ -47,9 +48,12 @@ impl Reader<'_> {
                 self.amend(name, |it| it.marks = marks);
                 inner.parent = Some(name.span);
             }
-            Expr::Variable { marks, name, ty, .. } => {
+            Expr::Variable { marks, name, ty, value } => {
                 self.declare(name, Kind::Variable, at, afterwards, ty.is_some());
                 self.amend(name, |it| it.marks = marks);
+                self.amend(name, |it| it.is_c_symbol = lacks_symbol(tree, value));
+                let literal = value.filter(|&value| matches!(tree[value], Expr::StructLiteral { .. }));
+                self.written_type(name.span, ty.or(literal));
             }
             Expr::Destructure { names, .. } => self.bind(tree[names].iter().copied(), afterwards),
             Expr::Present { name, .. } => self.bind([name], afterwards),
@@ -96,7 +100,8 @@ impl Reader<'_> {
                 let name = Ident { name: Name::new(self.sources.text(span)), span };
                 self.declare(name, Kind::Section, at, outer, true);
                 inner.parent = Some(span);
-                if let Expr::Impl { generics, .. } = tree[node] {
+                if let Expr::Impl { generics, protocol, .. } = tree[node] {
+                    self.written_type(span, Some(protocol));
                     let within = Within { scope: Some(at), ..inner };
                     tree[generics]
                         .iter()
@@ -144,6 +149,39 @@ impl Reader<'_> {
         }
     }
 
+    fn member_mentions(&mut self, node: ExprId) {
+        let tree = self.tree;
+        match tree[node] {
+            Expr::Field { base, name } | Expr::OptionalField { base, name } => self.member_of(base, name),
+            Expr::StructLiteral { ty, fields } => {
+                for field in &tree[fields] {
+                    let Some(name) = field.name else { continue };
+                    if tree.at(field.value) == name.span {
+                        self.index.bare_fields.insert(name.span);
+                    }
+                    if let Some(ty) = ty {
+                        self.member_of(ty, name);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn member_of(&mut self, owner: ExprId, name: Ident) {
+        if let Some(owner_end) = end_of_name(self.tree, owner)
+            && self.sources.text(name.span) == name.name.as_str()
+        {
+            self.index.members.mentions.insert(name.span, (name.name, owner_end));
+        }
+    }
+
+    fn written_type(&mut self, declaration: Span, ty: Option<ExprId>) {
+        if let Some(end) = ty.and_then(|ty| end_of_name(self.tree, ty)) {
+            self.index.members.written_types.insert(declaration, end);
+        }
+    }
+
     /// `desugar-contracts` has declared `result`, and a variable `old#n` for each `old(…)`.
     fn local(&mut self, at: Span, binder: Ident) {
         let word = sx_grammar::first_word(binder.name.as_str());
@@ -171,11 +209,20 @@ impl Reader<'_> {
         {
             return;
         }
-        let (Within { parent, scope }, params) = (within, Vec::new());
         let whole = Span { start: whole.start.min(name.span.start), end: whole.end.max(name.span.end) };
-        let (heading, marks, is_noescape) = (whole, Marks::default(), false);
-        let declaration =
-            Declaration { name, kind, whole, heading, params, parent, scope, has_written_type, marks, is_noescape };
+        let declaration = Declaration {
+            name,
+            kind,
+            whole,
+            heading: whole,
+            params: Vec::new(),
+            parent: within.parent,
+            scope: within.scope,
+            has_written_type,
+            marks: Marks::default(),
+            is_noescape: false,
+            is_c_symbol: false,
+        };
         self.index.declarations.insert(name.span, declaration);
     }
 
@@ -193,13 +240,17 @@ impl Reader<'_> {
         for param in &self.tree[params] {
             self.declare(param.name, Kind::Parameter, extent(self.tree, param), within, param.ty.is_some());
             self.amend(param.name, |it| it.is_noescape = param.is_noescape);
+            self.written_type(param.name.span, param.ty);
         }
     }
 
     fn members(&mut self, members: List<MemberId>, within: Within) {
         for &member in &self.tree[members] {
             match self.tree[member] {
-                Member::Slot { name, .. } => self.declare(name, Kind::Field, self.tree.at(member), within, true),
+                Member::Slot { name, ty, .. } => {
+                    self.declare(name, Kind::Field, self.tree.at(member), within, true);
+                    self.written_type(name.span, Some(ty));
+                }
                 Member::Case { name, .. } => self.declare(name, Kind::Variant, self.tree.at(member), within, true),
                 _ => {}
             }
@@ -214,8 +265,27 @@ impl Reader<'_> {
             _ => return,
         };
         declaration.params = self.tree[params].iter().map(|param| extent(self.tree, param)).collect();
+        declaration.is_c_symbol = lacks_symbol(self.tree, body);
         declaration.heading.end = body.map_or(declaration.whole.end, |body| self.tree.at(body).start);
     }
+}
+
+/// Where the name ends that tells which members a type or a value has, as `Box` does in `*Box(T)` and in `Box(T).{}`.
+fn end_of_name(tree: &Tree, node: ExprId) -> Option<u32> {
+    match tree[node] {
+        Expr::Local { .. } | Expr::Global { .. } | Expr::Field { .. } | Expr::OptionalField { .. } => {
+            Some(tree.at(node).end)
+        }
+        Expr::PointerType { pointee: inner }
+        | Expr::OptionalType { payload: inner }
+        | Expr::Call { callee: inner, .. }
+        | Expr::StructLiteral { ty: Some(inner), .. } => end_of_name(tree, inner),
+        _ => None,
+    }
+}
+
+fn lacks_symbol(tree: &Tree, definition: Option<ExprId>) -> bool {
+    definition.is_some_and(|definition| matches!(tree[definition], Expr::Foreign { symbol: None, .. }))
 }
 
 fn extent(tree: &Tree, param: &Param) -> Span {

@@ -43,8 +43,17 @@ impl Compiler<'_> {
             Event::Use { at, binder, entity } => self.index_use(scope, at, binder, entity),
             // The compiler also looks up names that nobody wrote, such as the `next` of an iterator.
             Event::Member { name, .. } if program.sources.text(name.span) != name.name.as_str() => {}
-            Event::Member { receiver, name } => _ = index.receivers.entry(name).or_insert(receiver),
-            Event::NamedArgument { argument, parameter } => index.name_parameter(argument.span, parameter.span),
+            Event::Member { receiver, name } => {
+                let first = *index.receivers.entry(name).or_insert(receiver);
+                if let (Receiver::Value(first), Receiver::Value(ty)) | (Receiver::Type(first), Receiver::Type(ty)) =
+                    (first, receiver)
+                    && first != ty
+                    && program.sources.is_users(name.span)
+                {
+                    index.generic_members.extend([(name, first), (name, ty)]);
+                }
+            }
+            Event::NamedArgument { argument, parameter } => index.add_meaning(argument.span, parameter.span),
             Event::Operator { at, method } => {
                 _ = index.calls.methods.entry(at).or_insert(program.functions[method].span)
             }

@@ -6,14 +6,16 @@
 mod calls;
 mod candidates;
 mod declarations;
+mod dot_calls;
 mod events;
+mod members;
 
 pub use candidates::Candidate;
 pub(crate) use events::Event;
 
 use crate::Compiler;
 use crate::queries::{Entity, Memo};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use sx_ir::{Const, Definition, Ident, Known, Marks, ModuleId, Name, Program, Span, Type, TypeKind};
 
@@ -30,10 +32,12 @@ pub struct Index {
     pub contract_words: BTreeMap<Span, Span>,
     /// The `#import`s.
     pub imports: BTreeMap<Span, ModuleId>,
-    /// The bare names of struct literals, which are uses of a variable, with the field that each one sets.
+    /// Each name in a struct literal that is both a variable and a field, as `x` is in `.{ x, y = 1 }`.
+    pub bare_fields: FxHashSet<Span>,
+    /// The field that each of those sets, where that is known. Its variable is in `uses`.
     pub shorthands: FxHashMap<Span, Span>,
     /// Declarations that take their name from another: an impl's method, a tag that is in a second set, or a
-    /// parameter that shares a named argument.
+    /// parameter or a member that shares a use in generic code.
     pub namesakes: FxHashMap<Span, Span>,
     /// Each `error.Name`, and each tag of a set. Tags are the same if they are spelt the same.
     pub tags: Vec<Ident>,
@@ -44,6 +48,11 @@ pub struct Index {
     /// The type that each `#using` of a struct names. The fields that it gives have its span.
     pub(crate) usings: FxHashMap<(Type, Span), Type>,
     pub(crate) calls: calls::Calls,
+    members: members::Members,
+    /// The members that the user's generic code takes from more than one type, with each of those types.
+    generic_members: Vec<(Ident, Type)>,
+    /// The declarations that the compiler has taken in, which those of a dead top-level branch are not.
+    live: FxHashSet<Span>,
 }
 
 pub struct Declaration {
@@ -60,6 +69,8 @@ pub struct Declaration {
     pub has_written_type: bool,
     pub marks: Marks,
     pub is_noescape: bool,
+    /// Whether it is `#foreign` and gives no symbol, so that C must know it by its own name.
+    pub is_c_symbol: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -110,7 +121,42 @@ impl Index {
         operator.and_then(|(span, to)| Some((span, self.declarations.get(to)?))).or_else(|| self.name_at(offset))
     }
 
-    fn original(&self, declaration: Span) -> Span {
+    /// Whether it is known what the word at `span` means, be that a declaration or something built in.
+    pub fn is_understood(&self, span: Span, word: Name) -> bool {
+        self.uses.contains_key(&span)
+            || self.declarations.contains_key(&span)
+            || self.primitives.contains_key(&span)
+            || self.contract_words.contains_key(&span)
+            || self.has_sound_receiver(Ident { name: word, span })
+    }
+
+    /// Whether it is a bare name in a struct literal of an unknown type.
+    pub fn is_unplaced_field(&self, span: Span, word: Name) -> bool {
+        self.bare_fields.contains(&span)
+            && !self.shorthands.contains_key(&span)
+            && !self.has_sound_receiver(Ident { name: word, span })
+    }
+
+    fn has_sound_receiver(&self, member: Ident) -> bool {
+        match self.receivers.get(&member) {
+            Some(&(Receiver::Value(ty) | Receiver::Type(ty) | Receiver::Literal(ty))) => ty != Type::ERROR,
+            // What a module has is in `uses`.
+            Some(Receiver::Module(_)) | None => false,
+        }
+    }
+
+    /// Whether it is in a dead branch of a top-level `inline if`.
+    pub fn is_in_dead_branch(&self, declaration: &Declaration) -> bool {
+        match declaration.parent.and_then(|parent| self.declarations.get(&parent)) {
+            Some(parent) => self.is_in_dead_branch(parent),
+            None if declaration.scope.is_some() => false,
+            None if matches!(declaration.kind, Kind::Section | Kind::Field | Kind::Variant) => false,
+            None => !self.live.contains(&declaration.name.span),
+        }
+    }
+
+    /// The declaration from which this one takes its name, or else itself.
+    pub fn original(&self, declaration: Span) -> Span {
         self.namesakes.get(&declaration).copied().unwrap_or(declaration)
     }
 
@@ -156,10 +202,22 @@ impl Compiler<'_> {
 
     /// Ends the compilation.
     pub fn into_index(mut self) -> (Program, Index) {
+        // A `#run` constant that nothing mentions has not been resolved yet.
+        for def in self.items.defs.keys() {
+            if self.context.program.sources.is_users(self.items.defs[def].name.span) {
+                self.definition(def);
+            }
+        }
         let mut index = self.index.take().unwrap_or_default();
+        // A name that a pass has made up borrows a span, as the `self` of a default method does that of the method.
+        let sources = &self.context.program.sources;
+        index.uses.retain(|&used, &mut declared| sources.text(used) == sources.text(declared));
+        index.live = self.items.defs.iter().map(|(_, def)| def.name.span).collect();
         // `member_declaration` looks there.
         self.index = Some(Index { usings: std::mem::take(&mut index.usings), ..Index::default() });
         self.index_members(&mut index);
+        self.index_generic_members(&mut index);
+        self.link_unchecked_members(&mut index);
         index.link_tags();
         self.index_types(&mut index);
         self.index_errors(&mut index);
@@ -179,6 +237,17 @@ impl Compiler<'_> {
         for (protocol, method) in self.items.impls.declared_methods() {
             let name = self.items.defs[method].name;
             index.namesakes.extend(self.member_declaration(protocol, name.name).map(|member| (name.span, member)));
+        }
+    }
+
+    /// One `item.width` that serves several types makes their members namesakes.
+    fn index_generic_members(&mut self, index: &mut Index) {
+        for (name, ty) in std::mem::take(&mut index.generic_members) {
+            if let Some(member) = self.member_declaration(ty, name.name)
+                && self.context.program.sources.is_users(member)
+            {
+                index.add_meaning(name.span, member);
+            }
         }
     }
 
