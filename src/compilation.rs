@@ -79,6 +79,10 @@ impl<'a> Compilation<'a> {
         Ok(this)
     }
 
+    pub fn run_in_process(&mut self) {
+        self.compiler.run_in_process();
+    }
+
     pub fn program(&self) -> &Program {
         self.compiler.program()
     }

@@ -100,7 +100,12 @@ pub struct SourceName {
 pub struct SlotInfo {
     pub layout: Layout,
     pub source: Option<SourceName>,
+    /// Slots with the same room are never in use at once, and may have the same memory.
+    pub room: Option<Room>,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Room(pub u32);
 
 #[derive(Clone, Copy)]
 pub struct VariableInfo {

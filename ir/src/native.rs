@@ -2,7 +2,7 @@
 
 use crate::languages::native;
 use crate::print::show_by_display;
-use crate::{DataId, Global, Instance, Layout, Scalar, Symbol, ValueKind};
+use crate::{DataId, Global, Instance, Layout, Room, Scalar, Symbol, ValueKind};
 use rustc_hash::FxHashMap;
 use std::fmt;
 
@@ -19,15 +19,31 @@ pub struct Reachable {
     pub constructor: Option<Instance>,
     /// How many bytes the main thread needs for large variables, beyond the usual stack.
     pub extra_stack: u64,
+    /// The constants that need whole pages to themselves, so that the runtime can make them read-only.
+    pub paged_globals: Vec<Global>,
 }
 
-/// From this size on, a variable is not left to the usual stack.
+/// From this size on, the variables of a function are not left to the usual stack.
 pub const LARGE_VARIABLE: u64 = 256 << 10;
 
 impl native::Tree {
-    /// How many bytes the function's large variables take.
+    /// How many bytes the function's variables take, if that is large, and otherwise 0.
     pub fn large_variables(&self) -> u64 {
-        self.tables.slots.iter().map(|(_, slot)| slot.layout.size).filter(|&size| size >= LARGE_VARIABLE).sum()
+        let slots = self.tables.slots.iter().map(|(_, slot)| slot);
+        let alone: u64 = slots.filter(|slot| slot.room.is_none()).map(|slot| slot.layout.size).sum();
+        let total = alone + self.rooms().values().map(|room| room.size).sum::<u64>();
+        if total >= LARGE_VARIABLE { total } else { 0 }
+    }
+
+    /// The memory that each room needs to hold any of its slots.
+    pub fn rooms(&self) -> FxHashMap<Room, Layout> {
+        let mut rooms = FxHashMap::default();
+        for (_, slot) in self.tables.slots.iter() {
+            let Some(room) = slot.room else { continue };
+            let Layout { size, align } = rooms.entry(room).or_insert(slot.layout);
+            (*size, *align) = (slot.layout.size.max(*size), slot.layout.align.max(*align));
+        }
+        rooms
     }
 
     pub fn call_count(&self) -> usize {
@@ -52,7 +68,8 @@ pub enum Passing {
     Piece(Piece),
     /// The call copies the aggregate to the stack. As a parameter, the operand is a slot, which becomes that copy.
     Stack(Layout),
-    /// The address of a copy that the callee may change. As a parameter, the operand is a slot, which becomes that copy.
+    /// The address of a copy that the callee may change.
+    /// As a parameter, the operand is a slot, which becomes that copy.
     Reference(Layout),
     /// The address where the callee leaves its result.
     Result(Layout),

@@ -25,13 +25,17 @@ crate::operators::operators! {
         FlushOutput = "flush_output",
 
         /// `(size: s64) -> *void`: C's heap, aligned to 16. The interpreter takes it over.
-        HeapAllocate = "malloc",
+        HeapAllocate = "heap_allocate",
+        /// The same, for memory that the program may give to C's `free`, and that is therefore never baked unasked.
+        Malloc = "malloc",
         /// `(ptr: *void)`. The interpreter takes it over.
         HeapFree = "heap_free",
         /// `(ptr: *void) -> bool`: whether it points into `Program::baked_heaps`. The interpreter takes it over.
         IsBaked = "is_baked",
         /// A variable of the type `[][]u8`, which starts as those of `Program::baked_heaps` that the program reaches.
         BakedHeaps = "baked_heaps",
+        /// A variable that starts as a slice with a row for each of the user's constants that a pointer can reach.
+        Constants = "constants",
         /// An `s64` variable, which starts as `Reachable::extra_stack`.
         ExtraStack = "extra_stack",
         /// The per-thread `Context`.

@@ -96,6 +96,11 @@ impl Target {
         Ok(Self { triple: triple.into(), arch, os, vector_register_size: 16 })
     }
 
+    /// The usual unit in which the system protects memory.
+    pub fn page_size(&self) -> u64 {
+        if self.arch == Arch::Aarch64 { 16 << 10 } else { 4 << 10 }
+    }
+
     pub fn pointer_size(&self) -> u64 {
         if self.arch == Arch::Wasm32 { 4 } else { 8 }
     }

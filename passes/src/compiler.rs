@@ -41,6 +41,7 @@ pub struct Compiler<'h> {
     pub(crate) tests: Option<Vec<Test>>,
     pub(crate) index: Option<Index>,
     pub(crate) is_library: bool,
+    pub(crate) is_run_in_process: bool,
     /// The index of the last pass that anybody wants.
     last_pass: usize,
 }
@@ -62,6 +63,7 @@ impl<'h> Compiler<'h> {
             tests: None,
             index: None,
             is_library: false,
+            is_run_in_process: false,
             last_pass: usize::MAX,
         }
     }
@@ -78,14 +80,15 @@ impl<'h> Compiler<'h> {
     /// Loads the program and checks all of it. Returns whether it has no errors.
     pub fn check(&mut self, root: &Path) -> bool {
         if self.load_program(root) && self.goes_as_far_as(Pass::instantiate) {
-            self.during(Pass::infer, Unit::Aside(Name::new("the program")), |this| {
+            let main = self.during(Pass::infer, Unit::Aside(Name::new("the program")), |this| {
                 this.settle_conditionals();
-                this.check_main();
+                let main = this.check_main();
                 this.finish_tasks();
+                main
             });
             self.pass_output_on();
             let loans = std::mem::take(&mut self.context.loans);
-            self.context.diagnostics.extend(loans.warnings(&self.context.program));
+            self.context.diagnostics.extend(loans.objections(&self.context.program, main));
             self.converge_error_sets();
         }
         self.show_resolved_files();

@@ -4,7 +4,7 @@ use crate::machine::lower_abi::LeafCache;
 use crate::types::check_mutability::Loans;
 use crate::types::infer_error_sets::ErrorGraph;
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use sx_ir::{Diagnostic, Global, Instance, Program, Role, Severity, Type};
 
 /// The settings that change generated code. Compile-time code always has them on.
@@ -40,6 +40,8 @@ pub struct Context {
     pub comparisons: FxHashMap<(Type, Role), Instance>,
     pub error_graph: ErrorGraph,
     pub loans: Loans,
+    /// The user's constants that are globals, and whose address is taken somewhere.
+    pub addressed_constants: FxHashSet<Global>,
     pub leaves: LeafCache,
 }
 
@@ -56,6 +58,7 @@ impl Context {
             comparisons: FxHashMap::default(),
             error_graph: ErrorGraph::default(),
             loans: Loans::default(),
+            addressed_constants: FxHashSet::default(),
             leaves: LeafCache::default(),
         }
     }

@@ -44,7 +44,8 @@ pub enum Unavailable {
     Symbol,
 }
 
-/// Runs an sx function for C. It gets a token, and the address of each non-empty argument and of the room for the result.
+/// Runs an sx function for C.
+/// It gets a token, and the address of each non-empty argument and of the room for the result.
 /// After `Break`, C is not returned to.
 pub type Callback<'a> = dyn FnMut(u64, &[*const u8], *mut u8) -> ControlFlow<()> + 'a;
 

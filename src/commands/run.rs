@@ -30,6 +30,7 @@ pub fn for_this_machine<'a>(
 }
 
 pub fn load_into_process(compilation: &mut Compilation) -> Result<Loaded, Stop> {
+    compilation.run_in_process();
     let reachable = compilation.lower()?;
     let needs = Needs::of(compilation.program(), reachable);
     // Only Linux can run an executable that is no file.

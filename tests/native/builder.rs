@@ -164,7 +164,8 @@ impl Body<'_> {
             Class::Nothing => None,
             Class::Scalar(scalar) => Some(frame.register(scalar).0),
             Class::Memory => {
-                let slot = frame.slots.push(SlotInfo { layout: self.program.types.layout(ty), source: None });
+                let slot =
+                    frame.slots.push(SlotInfo { layout: self.program.types.layout(ty), source: None, room: None });
                 Some(frame.value(Scalar::Pointer, ValueKind::Slot(slot)))
             }
         }

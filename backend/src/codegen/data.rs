@@ -5,7 +5,7 @@ use crate::plan::Destination;
 use inkwell::module::Linkage as Visibility;
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicValueEnum, GlobalValue};
-use sx_ir::{Address, Bytes, Data, DataId, Global, Linkage, Os, Symbol};
+use sx_ir::{Address, Bytes, Data, DataId, Global, Layout, Linkage, Os, Symbol};
 
 enum Stretch<'a> {
     Bytes(&'a [u8]),
@@ -33,18 +33,29 @@ impl<'ctx> Unit<'_, 'ctx> {
 
     pub(super) fn declare_global(&self, id: Global) -> Result<GlobalValue<'ctx>> {
         let variable = &self.plan.program.globals[id];
-        let layout = self.plan.program.types.layout(variable.ty);
+        let layout = self.global_layout(id);
         let ty = match self.plan.initial_data(variable) {
             Some(data) => self.data_type(data)?,
             None => self.bytes_type(layout.size)?,
         };
-        let is_ours = !matches!(variable.linkage, Linkage::Foreign(_));
-        let align = if is_ours { self.plan.program.types.variable_align(variable.ty) } else { layout.align };
         let is_left_to_windows = variable.is_thread_local && self.plan.program.target.os == Os::Windows;
-        let align = if is_left_to_windows { align.min(TRUSTED_ALIGN.into()) } else { align };
+        let align = if is_left_to_windows { layout.align.min(TRUSTED_ALIGN.into()) } else { layout.align };
         let global = self.declare_memory(Symbol::Global(id), ty, align)?;
         global.set_thread_local(variable.is_thread_local && self.plan.destination != Destination::ThisProcess);
         Ok(global)
+    }
+
+    fn global_layout(&self, id: Global) -> Layout {
+        let program = self.plan.program;
+        let variable = &program.globals[id];
+        let (layout, page) = (program.types.layout(variable.ty), program.target.page_size());
+        match variable.linkage {
+            Linkage::Foreign(_) => layout,
+            _ if self.plan.reachable.paged_globals.contains(&id) => {
+                Layout { size: layout.size.max(1).next_multiple_of(page), align: page }
+            }
+            _ => Layout { align: program.types.variable_align(variable.ty), ..layout },
+        }
     }
 
     fn declare_memory(&self, symbol: Symbol, ty: BasicTypeEnum<'ctx>, align: u64) -> Result<GlobalValue<'ctx>> {
@@ -68,7 +79,7 @@ impl<'ctx> Unit<'_, 'ctx> {
             let global = self.symbol(Symbol::Global(id))?;
             global.set_initializer(&match self.plan.initial_data(variable) {
                 Some(data) => self.contents(data)?,
-                None => self.bytes_type(program.types.layout(variable.ty).size)?.const_zero(),
+                None => self.bytes_type(self.global_layout(id).size)?.const_zero(),
             });
             if let Some(debug) = &mut self.debug {
                 debug.describe_global(variable, global);

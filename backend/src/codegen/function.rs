@@ -93,10 +93,15 @@ impl<'ctx> Function<'_, '_, 'ctx> {
                 arriving.insert(slot, (param.into_pointer_value(), matches!(operand.passing, Passing::Stack(_))));
             }
         }
+        let mut rooms = FxHashMap::default();
+        for (room, layout) in self.tree.rooms() {
+            rooms.insert(room, self.allocate(layout)?);
+        }
         for (slot, info) in frame.slots.iter() {
-            let (address, is_in_frame) = match arriving.get(&slot) {
-                Some(&found) => found,
-                None => (self.allocate(info.layout)?, true),
+            let (address, is_in_frame) = match (arriving.get(&slot), info.room) {
+                (Some(&found), _) => found,
+                (None, Some(room)) => (rooms[&room], true),
+                (None, None) => (self.allocate(info.layout)?, true),
             };
             self.slots.push(address);
             let Some(source) = info.source.filter(|_| self.debug.is_some()) else { continue };

@@ -30,7 +30,7 @@ impl Builder<'_> {
             Rule::error_tag => Expr::ErrorTag { name: self.ident(children.required()) },
             Rule::struct_literal | Rule::array_literal => self.aggregate_literal(node, None),
             Rule::spread => Expr::Spread { value: self.expression(children.required()) },
-            Rule::run | Rule::run_block => Expr::Run { value: self.expression(children.required()) },
+            Rule::run | Rule::run_block | Rule::run_parens => Expr::Run { value: self.expression(children.required()) },
             Rule::return_jump if children.eat(Rule::tail).is_some() => {
                 Expr::TailReturn { call: self.expression(children.required()) }
             }

@@ -143,8 +143,7 @@ impl Builder<'_> {
         });
         let elements: Scratch<Element> = elements.into_iter().flatten().collect();
         let Some((_, set)) = channel else { return Expr::Tuple { elements: self.tree.list(&elements) } };
-        let values: Scratch<ExprId> = elements.iter().map(|element| element.value).collect();
-        Expr::FailableType { values: self.tree.list(&values), set }
+        Expr::FailableType { values: self.tree.list(&elements), set }
     }
 
     /// The parameters of a function type, whose names mean nothing.

@@ -1,6 +1,7 @@
 //! Types, interned so that equal ones have one id.
 
 mod layout;
+mod likeness;
 mod naming;
 mod queries;
 

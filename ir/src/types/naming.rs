@@ -83,7 +83,11 @@ impl Types {
         if value == Type::VOID {
             return text.push_str(&slot);
         }
-        self.write_list(self.tuple_elements(value).unwrap_or(&[value]), &[], &format!(", {slot})"), text);
+        let closing = format!(", {slot})");
+        match self.kind(value) {
+            TypeKind::Tuple { elements, names } => self.write_list(elements, names, &closing, text),
+            _ => self.write_list(&[value], &[], &closing, text),
+        }
     }
 }
 

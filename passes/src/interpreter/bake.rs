@@ -54,19 +54,21 @@ impl Run<'_> {
                 Some(&function) if types.signature(ty).is_some() => Ok(Const::new(Known::Function(function))),
                 _ => self.bake_data(ty, address),
             },
+            // As a number it would go through an `f64`, which may change the bits of a NaN.
+            Class::Scalar(scalar) if is_unusual_nan(scalar, region.integer(address, 8)) => self.bake_data(ty, address),
             Class::Scalar(scalar) => self.bake_scalar(ty, Width::of(scalar, 8), region.integer(address, 8)),
-            Class::Memory if types.is_string(ty) => self.bake_string(real as u64, self.machine.memory.at(word).kind),
+            Class::Memory if types.is_string(ty) => self.bake_string(real as u64, *self.machine.memory.at(word)),
             Class::Memory => self.bake_data(ty, address),
         }
     }
 
-    fn bake_string(&mut self, real: u64, origin: Kind) -> Result<Const, Failure> {
-        if self.request.purpose == Purpose::Initial {
+    fn bake_string(&mut self, real: u64, origin: Allocation) -> Result<Const, Failure> {
+        if self.request.purpose == Purpose::Initial || self.from_malloc.contains(&origin.start) {
             self.check_origin(origin)?;
         }
         let mut bytes = self.string(real)?;
         let (text, program) = (Bytes::new(&bytes), &mut self.environment.context().program);
-        if origin == Kind::Heap && !program.baked_strings.contains_key(&text) {
+        if origin.kind == Kind::Heap && !program.baked_strings.contains_key(&text) {
             bytes.push(0);
             let data =
                 program.data.push(Data { bytes, align: 1, is_writable: false, ..empty(program.data.next_key()) });
@@ -103,8 +105,9 @@ impl Run<'_> {
     }
 
     /// Stops where the place of what a result points to would show that it was not computed at run time.
-    fn check_origin(&self, kind: Kind) -> Result<(), Failure> {
-        match (self.request.purpose, kind) {
+    fn check_origin(&self, origin: Allocation) -> Result<(), Failure> {
+        match (self.request.purpose, origin.kind) {
+            _ if self.from_malloc.contains(&origin.start) => Err(Failure::GaveUp),
             (Purpose::Initial | Purpose::Local, Kind::Heap) => Err(Failure::GaveUp),
             // It may have been found through a `context` that the function's caller replaces.
             (Purpose::Local, Kind::Symbol(Symbol::Global(_))) => Err(Failure::GaveUp),
@@ -137,6 +140,16 @@ impl Run<'_> {
         }
         program.baked_heaps.insert(heap);
         Ok(Const::new(Known::Data(first)))
+    }
+}
+
+/// Whether it is a NaN with any payload but the one that arithmetic gives.
+fn is_unusual_nan(scalar: Scalar, bits: u64) -> bool {
+    let (single, double) = (f32::from_bits(bits as u32), f64::from_bits(bits));
+    match scalar {
+        Scalar::F32 => single.is_nan() && single.abs().to_bits() != f32::NAN.to_bits(),
+        Scalar::F64 => double.is_nan() && double.abs().to_bits() != f64::NAN.to_bits(),
+        _ => false,
     }
 }
 
@@ -177,7 +190,17 @@ impl Baker<'_, '_> {
             bytes.fill(0);
             bytes[0] = low_byte;
         }
+        if self.holds_address(&self.baked[index].bytes[offset as usize..][..size as usize]) {
+            // It was stored as a number, which would mean nothing in the program.
+            self.run.unless_automatic()?;
+        }
         Ok(())
+    }
+
+    /// Only a 64-bit address can be told from a plain number.
+    fn holds_address(&self, bytes: &[u8]) -> bool {
+        let region = &self.run.machine.memory.region;
+        region.pointer_size == 8 && bytes.as_chunks().0.iter().any(|&word| region.contains(u64::from_le_bytes(word)))
     }
 
     /// The addresses of the words that may hold a pointer, in ascending order.
@@ -219,7 +242,7 @@ impl Baker<'_, '_> {
             Kind::Symbol(symbol) => symbol.into(),
             Kind::Heap | Kind::Slot => self.place(allocation),
         };
-        self.run.check_origin(allocation.kind)?;
+        self.run.check_origin(allocation)?;
         Ok(Baked::Address(Address { offset: start.offset + pointer - allocation.start, ..start }))
     }
 

@@ -168,7 +168,8 @@ pub enum Op {
     Call {
         site: u32,
     },
-    /// A call that takes the place of the current one. Where it cannot yet, it is an ordinary call, so a `Return` follows.
+    /// A call that takes the place of the current one.
+    /// Where it cannot yet, it is an ordinary call, so a `Return` follows.
     TailCall {
         site: u32,
     },

@@ -4,6 +4,7 @@ use super::Machine;
 use super::arithmetic::{Width, apply, cast, float_function, holds};
 use super::bytecode::{Binary, CallSite, Callee, Fork, Indexed, Op, Reg, Routine};
 use super::memory::{Access, Kind, Reach, Rights};
+use super::observation::Watch;
 use super::region::{load, store};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -75,6 +76,7 @@ pub struct Thread {
     /// The addresses that `Op::Global` has asked for.
     pub globals: FxHashMap<Global, u64>,
     stack: std::ops::Range<*mut u64>,
+    watch: Watch,
 }
 
 /// Why `execute` has handed control back.
@@ -85,6 +87,7 @@ pub enum Stop {
     /// After these two, the operation can be tried again.
     Global(Global),
     Refused(Reach),
+    SawAddress,
     OutOfSteps,
     OutOfMemory(u64),
     TooDeep,
@@ -94,7 +97,14 @@ pub enum Stop {
 impl Thread {
     pub fn new(stack: std::ops::Range<*mut u64>, steps: u64) -> Self {
         let steps_left = steps.try_into().unwrap_or(i64::MAX);
-        Self { calls: Vec::new(), steps_left, slots: Vec::new(), globals: FxHashMap::default(), stack }
+        Self {
+            calls: Vec::new(),
+            steps_left,
+            slots: Vec::new(),
+            globals: FxHashMap::default(),
+            stack,
+            watch: Watch::default(),
+        }
     }
 
     /// The first free word of the stack.
@@ -152,7 +162,8 @@ impl Thread {
     }
 
     /// Runs until no more than `floor` calls are in progress, or something else stops it.
-    pub fn execute(&mut self, machine: &mut Machine, floor: usize) -> Stop {
+    /// If it `WATCHES`, it also stops where code looks at the number of an address.
+    pub fn execute<const WATCHES: bool>(&mut self, machine: &mut Machine, floor: usize) -> Stop {
         let Some(&Activation { mut next, mut registers, mut routine, .. }) = self.calls.last() else {
             return Stop::Unreachable;
         };
@@ -169,6 +180,9 @@ impl Thread {
                     break Stop::OutOfSteps;
                 }
                 let get = move |reg| registers.get(reg);
+                if WATCHES && self.watch.sees_address(*op, &machine.memory, get) {
+                    break Stop::SawAddress;
+                }
                 let real = move |reg| get(reg) as *mut u8;
                 let private = move |offset: u32| registers.0.cast::<u8>().add(offset as usize);
                 let element =

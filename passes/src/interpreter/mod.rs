@@ -15,6 +15,7 @@ mod faults;
 mod foreign;
 mod memory;
 mod narrow;
+mod observation;
 mod region;
 mod roles;
 mod run;
@@ -75,7 +76,7 @@ pub enum Purpose {
     /// A value that must be known, such as an array length. Like `Explicit`, but it may not read a mutable global.
     Required,
     /// `X :: f(…)`: it gets a small budget, and gives up at anything that could be observed or could differ at run
-    /// time.
+    /// time, such as the number of an address or memory from `malloc`.
     Automatic,
     /// The same inside a function, where it stands for a new call each time, in the state that the program has by then.
     /// So it also gives up at memory that the program can change, and at a result that points to any.

@@ -21,6 +21,7 @@ impl<'a> Run<'a> {
             // Output is flushed before every call that really reaches C.
             Role::FlushOutput => |_, _| Ok(0),
             Role::HeapAllocate => |run, args| run.heap_allocate(args[0]),
+            Role::Malloc => Self::malloc,
             Role::HeapFree => |run, args| run.heap_free(args[0]).map(|()| 0),
             Role::IsBaked => |run, args| Ok(run.is_baked(args[0]).into()),
             Role::WasInterrupted => |run, _| run.unless_automatic().map(|()| (errno::errno().0 == libc::EINTR).into()),
@@ -85,6 +86,14 @@ impl<'a> Run<'a> {
         Ok(address)
     }
 
+    fn malloc(&mut self, args: &[u64]) -> Result<u64, Failure> {
+        let address = self.heap_allocate(args[0])?;
+        if self.is_automatic() {
+            self.from_malloc.insert(address);
+        }
+        Ok(address)
+    }
+
     fn is_baked(&mut self, address: u64) -> bool {
         let Kind::Symbol(Symbol::Data(data)) = self.machine.memory.at(address).kind else { return false };
         self.program().baked_heaps.contains(&data)
@@ -100,6 +109,7 @@ impl<'a> Run<'a> {
             self.heap_size(address)?;
             self.machine.memory.release(address, Kind::Freed);
             self.litter.remove(&address);
+            self.from_malloc.remove(&address);
         }
         Ok(())
     }

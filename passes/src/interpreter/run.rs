@@ -27,6 +27,8 @@ pub struct Run<'a> {
     pub thread: Thread,
     /// What an automatic run has allocated on the heap and not freed.
     pub litter: FxHashSet<u64>,
+    /// Those allocations that the program may hand to C's `free`.
+    pub from_malloc: FxHashSet<u64>,
     /// Whether C may be holding output that must come before any more of ours.
     pub c_has_run: bool,
     nesting: u32,
@@ -48,7 +50,8 @@ impl<'a> Run<'a> {
         let word = |index| region.stack().wrapping_add(index);
         let thread =
             Thread::new(word(machine.stack_in_use)..word(region.stack_size() as usize / 8), request.step_limit);
-        Self { environment, request, machine, thread, litter: FxHashSet::default(), c_has_run: false, nesting: 0 }
+        let (litter, from_malloc) = Default::default();
+        Self { environment, request, machine, thread, litter, from_malloc, c_has_run: false, nesting: 0 }
     }
 
     pub fn evaluate(mut self) -> Result<Const, Failure> {
@@ -143,7 +146,12 @@ impl<'a> Run<'a> {
             Dispatch::Enter(routine) => self.enter(&routine, args, Reg(0))?,
         }
         loop {
-            match self.thread.execute(&mut self.machine, floor) {
+            let stop = match self.is_automatic() {
+                true => self.thread.execute::<true>(&mut self.machine, floor),
+                false => self.thread.execute::<false>(&mut self.machine, floor),
+            };
+            match stop {
+                Stop::SawAddress => return Err(Failure::GaveUp),
                 Stop::Returned(result) => return Ok(result),
                 Stop::Call(position) => {
                     if let Some(&caller) = self.thread.calls.last() {

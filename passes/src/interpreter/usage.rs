@@ -1,8 +1,8 @@
 //! How a function uses its values, which decides what its bytecode can leave out.
 //!
-//! A slot is *private* if it is only ever reached at fixed offsets within its bounds. It then lives among the registers,
-//! and needs no checks. An address that only feeds loads and stores, and a comparison that only feeds a branch, are
-//! folded into their users.
+//! A slot is *private* if it is only ever reached at fixed offsets within its bounds. It then lives among the
+//! registers, and needs no checks. An address that only feeds loads and stores, and a comparison that only feeds a
+//! branch, are folded into their users.
 
 use super::bytecode::{passed, signature};
 use sx_ir::languages::ssa::{Exit, Inst, Tree};

@@ -1,11 +1,13 @@
 //! Turns a closure into a function pointer and an environment, which the function takes as its first parameter.
 //!
 //! ```text
-//! closure(f, a, b)    =>    .{function = f, environment = allocate(.{a, b})}
-//! stack_closure(f, a) =>    .{function = f, environment = @.{a}}
+//! closure(f, a, b)    =>    .{function = f, environment = allocate(.{f, a, b})}
+//! stack_closure(f, a) =>    .{function = f, environment = @.{f, a}}
 //! c(x)                =>    c.function(c.environment, x)
-//! captured b          =>    (cast(*(s64, s64)) environment).*.b
+//! captured b          =>    (cast(*(*void, s64, s64)) environment).*.b
 //! ```
+//!
+//! An environment starts with its function. So a closure of another type can share it, and needs no memory of its own.
 
 use crate::Context;
 use crate::emit::{Build, Form, builds};
@@ -56,17 +58,22 @@ impl<'a> Translate<'a> for ConvertClosures<'a> {
 
     fn on_capture(&mut self, at: Typed, name: Name, index: u32) -> ExprId {
         let body = &self.from().tables;
-        let tuple = body.environment.unwrap_or(Type::VOID);
+        let captured = body.environment.and_then(|captures| self.types().tuple_elements(captures)).unwrap_or_default();
+        let tuple = self.environment_type(captured);
         let (pointer_type, pointer) = (self.types_mut().pointer(tuple), self.local(at, body.params[0]));
         let pointer = self.cast(pointer_type, pointer);
         let environment = self.deref(tuple, pointer);
-        self.emit(at, Form::Field(environment, Part { index, name }))
+        self.emit(at, Form::Field(environment, Part { index: index + 1, name }))
     }
 }
 
 impl ConvertClosures<'_> {
     fn types_of(&self, nodes: &[ExprId]) -> Vec<Type> {
         nodes.iter().map(|&node| self.ty(node)).collect()
+    }
+
+    fn environment_type(&mut self, captured: &[Type]) -> Type {
+        self.types_mut().tuple(&[&[Type::RAW_POINTER], captured].concat())
     }
 
     /// `place` gives the address that the tuple of the captures is to have.
@@ -78,15 +85,16 @@ impl ConvertClosures<'_> {
         place: impl FnOnce(&mut Self, ExprId) -> ExprId,
     ) -> ExprId {
         let captures: Vec<_> = self.from()[captures].iter().map(|&capture| self.expr(capture)).collect();
+        let function = self.function(at, function);
+        let function = self.cast(Type::RAW_POINTER, function);
         let environment = if captures.is_empty() {
             self.constant(at.typed(Type::RAW_POINTER), Const::ZERO)
         } else {
-            let elements = self.types_of(&captures);
-            let tuple = self.types_mut().tuple(&elements);
-            let value = self.record(at.typed(tuple), &captures);
+            let tuple = self.environment_type(&self.types_of(&captures));
+            let value = self.record(at.typed(tuple), &[&[function], &captures[..]].concat());
             place(self, value)
         };
-        let parts = [self.function(at, function), environment].map(|pointer| self.cast(Type::RAW_POINTER, pointer));
-        self.record(at, &parts)
+        let environment = self.cast(Type::RAW_POINTER, environment);
+        self.record(at, &[function, environment])
     }
 }

@@ -8,11 +8,38 @@
 use crate::Context;
 use crate::emit::{Build, builds};
 use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
 use sx_ir::languages::unwrapped::{Expr, ExprId, Translate, Tree, Trees, from};
-use sx_ir::{Binding, Bytes, Class, CompareOp, Local, LocalKind, Type, Typed};
+use sx_ir::{Binding, Bytes, Class, CompareOp, Local, LocalKind, Type, Typed, Types};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
-    LowerOptionals { trees: Trees::new(tree), context, addressed: FxHashSet::default() }.run()
+    LowerOptionals { trees: Trees::new(tree), context, addressed: OnceCell::new() }.run()
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Variable {
+    Local(Local),
+    Capture(u32),
+}
+
+/// The variable that the node is, narrowed or not.
+fn variable(tree: &from::Tree, node: from::ExprId) -> Option<Variable> {
+    match tree[node] {
+        from::Expr::Local { local } => Some(Variable::Local(local)),
+        from::Expr::Capture { index, .. } => Some(Variable::Capture(index)),
+        from::Expr::Narrowed { optional } => variable(tree, optional),
+        _ => None,
+    }
+}
+
+/// Adds each variable whose address is taken as that of an optional. In a loop, that may come after a use in the text.
+fn find_addressed(tree: &from::Tree, types: &Types, node: from::ExprId, found: &mut FxHashSet<Variable>) {
+    if let from::Expr::AddressOf { place } = tree[node]
+        && types.payload(tree.at(place).ty).is_some()
+    {
+        found.extend(variable(tree, place));
+    }
+    tree.for_each_in_expr(node, &mut |child| find_addressed(tree, types, child, found));
 }
 
 /// Reads an optional, in any language that has no forms for them.
@@ -46,7 +73,7 @@ struct LowerOptionals<'a> {
     trees: Trees<'a>,
     context: &'a mut Context,
     /// The variables whose address has been taken. A pointer can make such a one null while it is narrowed.
-    addressed: FxHashSet<Local>,
+    addressed: OnceCell<FxHashSet<Variable>>,
 }
 
 builds!(LowerOptionals, unwrapped);
@@ -63,14 +90,6 @@ impl<'a> Translate<'a> for LowerOptionals<'a> {
         }
         // An aggregate stays where it is: `list!.len` copies nothing, and `list!.append(x)` reaches the list.
         self.place_after(steps, payload)
-    }
-
-    fn on_address_of(&mut self, at: Typed, place: from::ExprId) -> ExprId {
-        if let from::Expr::Local { local } = self.trees.from[place] {
-            self.addressed.insert(local);
-        }
-        let place = self.expr(place);
-        self.add(at, Expr::AddressOf { place })
     }
 
     fn on_narrowed(&mut self, at: Typed, optional: from::ExprId) -> ExprId {
@@ -116,14 +135,18 @@ impl<'a> Translate<'a> for LowerOptionals<'a> {
 
 impl LowerOptionals<'_> {
     /// Whether a variable can be written some other way than by its name, as a loop's element always can.
-    fn has_aliases(&self, variable: from::ExprId) -> bool {
+    fn has_aliases(&self, optional: from::ExprId) -> bool {
         let tree = self.trees.from;
-        match tree[variable] {
-            from::Expr::Local { local } => self.addressed.contains(&local),
+        let addressed = self.addressed.get_or_init(|| {
+            let mut found = FxHashSet::default();
+            find_addressed(tree, self.types(), tree.root, &mut found);
+            found
+        });
+        match tree[optional] {
             from::Expr::Deref { pointer } if let from::Expr::Local { local } = tree[pointer] => {
                 tree.tables.locals[local].kind == LocalKind::Element
             }
-            _ => false,
+            _ => variable(tree, optional).is_some_and(|variable| addressed.contains(&variable)),
         }
     }
 

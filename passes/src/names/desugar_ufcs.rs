@@ -50,6 +50,7 @@ impl<'a> Translate<'a> for DesugarUfcs<'a> {
             return self.add(at, Expr::Call { callee, args });
         };
         let mut in_scope = self.modules.lookup(self.module, name.name);
+        in_scope.retain(|declared| !self.modules.gives_way(*declared, self.module));
         if in_scope.iter().any(|declared| declared.alias_of.is_some()) {
             in_scope.retain(|declared| declared.alias_of.is_some());
         }

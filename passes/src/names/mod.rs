@@ -5,6 +5,7 @@ pub mod load_imports;
 mod locate;
 mod modules;
 pub mod resolve;
+mod seniority;
 
 pub use locate::{Place, directory_files, read};
 pub use modules::{Declared, Import, Modules, primitive};

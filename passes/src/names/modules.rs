@@ -1,6 +1,7 @@
 //! What each module declares and imports, and which declarations a name reaches from it.
 
 use super::Place;
+use super::seniority::Seniority;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -51,6 +52,7 @@ pub struct Modules {
     /// Every top-level name, which spares a search for the names that no module declares.
     declared: FxHashSet<Name>,
     imported: FxHashMap<(ModuleId, Name), Matches>,
+    homes: FxHashMap<DefId, ModuleId>,
 }
 
 impl Modules {
@@ -85,6 +87,7 @@ impl Modules {
         }
         self.table[module].names.insert(name, declared);
         self.declared.insert(name);
+        self.homes.insert(declared.def, module);
         self.forget_searches();
         Ok(())
     }
@@ -115,9 +118,14 @@ impl Modules {
         let mut matches: Matches =
             files.iter().filter_map(|&file| self.table[file].names.get(&name).copied()).collect();
         for searched in [&[module][..], &files] {
-            if matches.is_empty() {
-                let imports = searched.iter().flat_map(|&file| &self.table[file].imports);
-                matches = self.search(imports.filter(|import| import.is_flat).map(|import| import.module), name, false);
+            let best = matches.first().map(|&found| self.seniority(found));
+            if best == Some(Seniority::Program) || (best.is_some() && self.table[module].place.is_library()) {
+                break;
+            }
+            let imports = searched.iter().flat_map(|&file| &self.table[file].imports);
+            let found = self.search(imports.filter(|import| import.is_flat).map(|import| import.module), name, false);
+            if found.first().is_some_and(|&first| best.is_none_or(|best| self.seniority(first) < best)) {
+                matches = found;
             }
         }
         self.imported.insert((module, name), matches.clone());
@@ -147,7 +155,20 @@ impl Modules {
                 }
             }
         }
+        if matches.len() > 1 {
+            let best = matches.iter().map(|&found| self.seniority(found)).min();
+            matches.retain(|found| Some(self.seniority(*found)) == best);
+        }
         matches
+    }
+
+    fn seniority(&self, declared: Declared) -> Seniority {
+        Seniority::of(&self.table[self.homes[&declared.def]].place, declared.name.name)
+    }
+
+    /// Whether, in the code of `viewer`, any other meaning of the name comes before this declaration.
+    pub fn gives_way(&self, declared: Declared, viewer: ModuleId) -> bool {
+        !self.table[viewer].place.is_library() && self.seniority(declared) == Seniority::LaterLibrary
     }
 
     /// What the file declares under that name, or else another file of its directory does.

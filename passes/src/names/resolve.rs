@@ -167,7 +167,9 @@ impl<'a> Translate<'a> for Resolve<'a> {
             Some(&index) => Expr::Local { binder: Binder(self.scope.declared[index].0) },
             None => {
                 match (&self.modules.lookup(self.module, name.name)[..], primitive(name.name, &self.context.program)) {
-                    ([only], _) => Expr::Global { name: name.name, def: only.def },
+                    ([only], _) if !self.modules.gives_way(*only, self.module) => {
+                        Expr::Global { name: name.name, def: only.def }
+                    }
                     ([], Some(ty)) => Expr::Primitive { ty },
                     _ => Expr::Unbound { name },
                 }

@@ -1,11 +1,12 @@
 //! What each declaration stands for.
 
-use super::{Builtin, Def, DefSource, Entity, Evaluated, Fragment, FunctionSource, Memo, Question, Task};
+use super::{
+    Builtin, Def, DefSource, Entity, Env, Evaluated, Fragment, FunctionSource, Memo, Question, SourceId, Task,
+};
 use crate::Compiler;
-
 use crate::types::{declarations, infer};
 use sx_ir::languages::instantiated::Expr;
-use sx_ir::{Code, Const, DefId, Diagnostic, Ident, Known, Marks, Name, Role, Type};
+use sx_ir::{Code, Const, DefId, Diagnostic, Global, Ident, Known, Marks, Name, Role, Type};
 
 impl Compiler<'_> {
     /// Declares a constant inside a function or type, or an unnamed generic function.
@@ -87,7 +88,14 @@ impl Compiler<'_> {
                 Entity::of_type(self.declare_type(value, full_name, name.span))
             }
             _ => match infer::constant(self.queries(), &value, annotation) {
-                Evaluated::Known(value, ty) => Entity::Const(value, ty),
+                Evaluated::Known(value, _) if let Some(&global) = self.items.early_addresses.get(&def) => {
+                    self.context.program.globals[global].initial = self.encode(global, value);
+                    Entity::Global(global)
+                }
+                Evaluated::Known(value, ty) => {
+                    self.freeze(value, self.items.defs[def].name.span);
+                    Entity::Const(value, ty)
+                }
                 Evaluated::AtRunTime(Some(function), ty) => self.constant_computed_at_start(def, function, ty),
                 Evaluated::AtRunTime(None, _) => {
                     let name = self.items.defs[def].name;
@@ -98,6 +106,36 @@ impl Compiler<'_> {
                 Evaluated::Failed => Entity::ERROR,
             },
         }
+    }
+
+    /// If `place` is in a constant whose value is being worked out, the name of that in `place` and its storage.
+    /// An address needs no value, so constants can point to each other. The declaration must show the type.
+    pub(crate) fn open_constant(&mut self, env: &Env, place: SourceId) -> Option<(SourceId, DefId, Global)> {
+        if let Expr::Field { base, .. } | Expr::Index { base, .. } = env.tree[place]
+            && let Some(found) = self.open_constant(env, base)
+        {
+            return Some(found);
+        }
+        let Entity::Def(def) = self.named_entity(env, place)? else { return None };
+        if !matches!(self.items.defs[def].value, Memo::Open) {
+            return None;
+        }
+        if !self.items.early_addresses.contains_key(&def) {
+            let ty = self.written_type_of(def)?;
+            let global = self.new_global(def, ty);
+            self.context.program.globals[global].is_constant = true;
+            self.items.early_addresses.insert(def, global);
+        }
+        Some((place, def, self.items.early_addresses[&def]))
+    }
+
+    /// The type of a constant, if its annotation or its literal says it.
+    fn written_type_of(&mut self, def: DefId) -> Option<Type> {
+        let declaration = self.declaration(def);
+        let (Expr::Constant { ty, value, .. }, env) = (declaration.form(), &declaration.env) else { return None };
+        let written = if let Expr::StructLiteral { ty: own, .. } = env.tree[value] { ty.or(own) } else { ty }?;
+        let ty = self.queries().evaluating(env, |cx| declarations::variable_type(cx, env, written));
+        (ty != Type::ERROR).then_some(ty)
     }
 
     fn define_function(&mut self, def: DefId, function: Fragment, template: Entity) -> Entity {

@@ -103,6 +103,14 @@ impl Environment for Compiler<'_> {
     }
 
     fn settle(&mut self, global: Global) -> bool {
+        let early = self.items.early_addresses.iter().find(|&(_, &early)| early == global);
+        if let Some((&def, _)) = early
+            && matches!(self.items.defs[def].value, Memo::Open)
+        {
+            // The value is read while it is being worked out. Asking for it reports that cycle.
+            self.def_value(def);
+            return false;
+        }
         let is_open = matches!(self.items.initializers.get(&global), Some((Memo::Open, _)));
         !(is_open && self.may_give_up()) && self.initial_value(global)
     }

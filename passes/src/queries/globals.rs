@@ -50,7 +50,7 @@ impl Compiler<'_> {
         Entity::Global(global)
     }
 
-    fn new_global(&mut self, def: DefId, ty: Type) -> Global {
+    pub(super) fn new_global(&mut self, def: DefId, ty: Type) -> Global {
         let Def { name, full_name, marks, .. } = self.items.defs[def];
         let (linkage, initial, is_thread_local) = (Linkage::Internal, Initial::Pending, marks.is_thread_local);
         let variable = GlobalVariable {
@@ -67,7 +67,8 @@ impl Compiler<'_> {
 
     /// A `::` whose value `function` gives, but only at run time.
     pub(crate) fn constant_computed_at_start(&mut self, def: DefId, function: Instance, ty: Type) -> Entity {
-        let global = self.new_global(def, ty);
+        let global = self.items.early_addresses.get(&def).copied().unwrap_or_else(|| self.new_global(def, ty));
+        self.context.program.globals[global].is_constant = false;
         self.compute_at_start(global, self.items.instances[function].scope, Some(function));
         // Only now, since the function that has just been checked assigns it.
         self.context.program.globals[global].is_constant = true;

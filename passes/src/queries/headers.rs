@@ -40,6 +40,8 @@ pub struct Parameter {
     pub ty: Type,
     pub kind: ParamKind,
     pub default: Option<SourceId>,
+    /// The `T` of a generic's `$T/Show`, if the type is written with that.
+    pub constrained_by: Option<Ident>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -59,7 +61,7 @@ pub enum ParamKind {
 
 impl Parameter {
     pub fn plain(name: Ident, ty: Type) -> Self {
-        Self { name, ty, kind: ParamKind::Plain, default: None }
+        Self { name, ty, kind: ParamKind::Plain, default: None, constrained_by: None }
     }
 
     pub fn unnamed(ty: Type) -> Self {

@@ -3,12 +3,13 @@
 use super::late::LateFunctions;
 use super::scopes::{Origin, OriginId, Scope};
 use super::{Entity, Evaluated, Fragment, InstanceInfo, Memo, Nominal, Question, ScopeId, Variable, VariableId};
+use crate::types::synthesis::Widening;
 use crate::types::traits::{ImplId, Impls};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use std::rc::Rc;
 use sx_ir::languages::{dotted, linked};
-use sx_ir::{Const, DefId, Global, Ident, Instance, Marks, ModuleId, Name, Role, Signature, Span, Table, Type};
+use sx_ir::{Const, DataId, DefId, Global, Ident, Instance, Marks, ModuleId, Name, Role, Signature, Span, Table, Type};
 
 /// A `::` or a global variable.
 pub struct Def {
@@ -70,6 +71,10 @@ pub struct Items {
     pub made_by: FxHashMap<Type, (DefId, Vec<Const>)>,
     /// Adapters between function types, by the function (none for one known only at run time), its type and theirs.
     pub adapters: FxHashMap<(Option<Const>, Type, Type), Instance>,
+    /// For each type of closure that may fail, the functions that give it one that cannot.
+    pub widenings: FxHashMap<Type, Widening>,
+    /// The functions that make the default values of very deep structs.
+    pub default_functions: FxHashMap<Type, Instance>,
     pub late: LateFunctions,
     /// The names of the parameters whose default is `#caller`.
     pub place_parameters: rustc_hash::FxHashSet<Span>,
@@ -91,6 +96,11 @@ pub struct Items {
     pub has_layout: Vec<bool>,
     pub impls: Impls,
     pub initializers: FxHashMap<Global, (Memo<bool>, super::globals::Initializer)>,
+
+    /// The data of the user's constants, with the place of each declaration.
+    pub constant_data: FxHashMap<DataId, Span>,
+    /// The constants whose address was needed to work out their value.
+    pub early_addresses: FxHashMap<DefId, Global>,
 
     /// The one error set of all the functions and closures of each shape.
     pub shape_sets: FxHashMap<Signature, Type>,

@@ -22,7 +22,7 @@ impl Compiler<'_> {
             return Some(Meaning::Entity(binder, self.bound(scope, binder)?));
         }
         let matches = self.modules.lookup(self.items.scopes[scope].module, name.name);
-        if !matches.is_empty() {
+        if !matches.is_empty() && !self.gives_way(scope, name.name) {
             return Some(self.one_of(&matches));
         }
         let own_type = if name.name.as_str() == "Self" { self.owners(scope).next() } else { None };
@@ -35,8 +35,15 @@ impl Compiler<'_> {
         if sees_outer_constants && let Some(constant) = self.outer_constant(scope, name) {
             return Some(constant);
         }
-        let (_, caller) = self.items.scopes[scope].caller?;
-        self.look_up(name, caller, sees_outer_constants)
+        let caller = self.items.scopes[scope].caller;
+        let in_caller = caller.and_then(|(_, caller)| self.look_up(name, caller, sees_outer_constants));
+        in_caller.or_else(|| (!matches.is_empty()).then(|| self.one_of(&matches)))
+    }
+
+    /// Whether the name is a later addition to the library, which any other meaning comes before.
+    pub(crate) fn gives_way(&mut self, scope: ScopeId, name: Name) -> bool {
+        let module = self.items.scopes[scope].module;
+        self.modules.lookup(module, name).first().is_some_and(|&found| self.modules.gives_way(found, module))
     }
 
     /// A nested function is inferred after the blocks around it have ended, so their constants are not `visible`.
@@ -87,35 +94,42 @@ impl Compiler<'_> {
 
     /// The constant that a name, or a name in a namespace or type, stands for. Nothing is inferred to find it.
     pub(crate) fn named_constant(&mut self, env: &Env, source: SourceId) -> Option<(Const, Type)> {
-        let entity = match env.tree[source] {
-            Expr::Argument { value, ty, .. } => return Some((value, ty)),
-            Expr::Global { def, .. } => Entity::Def(def),
-            Expr::Local { binder } => self.bound(env.scope, binder.0)?,
-            Expr::Unbound { name } => match self.look_up(name, env.scope, false)? {
-                Meaning::Entity(_, entity) => entity,
-                Meaning::Type(ty) => Entity::of_type(ty),
-                Meaning::Ambiguous(_) => return None,
-            },
-            Expr::Field { base, name } => return self.named_member(env, base, name.name),
-            _ => return None,
-        };
+        let entity = self.named_entity(env, source)?;
         self.resolve_entity(entity).as_constant()
     }
 
-    fn named_member(&mut self, env: &Env, base: SourceId, name: Name) -> Option<(Const, Type)> {
-        let def = match *self.named_constant(env, base)?.0.known() {
-            Known::Module(module) => self.modules.member(module, name, module).first()?.def,
-            Known::Type(ty) => self.nested(ty, name)?,
-            _ => return None,
-        };
-        self.def_value(def).as_constant()
+    /// What such a name means. A declaration is not evaluated yet.
+    pub(super) fn named_entity(&mut self, env: &Env, source: SourceId) -> Option<Entity> {
+        match env.tree[source] {
+            Expr::Argument { value, ty, .. } => Some(Entity::Const(value, ty)),
+            Expr::Global { def, .. } => Some(Entity::Def(def)),
+            Expr::Local { binder } => self.bound(env.scope, binder.0),
+            Expr::Unbound { name } => match self.look_up(name, env.scope, false)? {
+                Meaning::Entity(_, entity) => Some(entity),
+                Meaning::Type(ty) => Some(Entity::of_type(ty)),
+                Meaning::Ambiguous(_) => None,
+            },
+            Expr::Field { base, name } => self.named_member(env, base, name.name).map(Entity::Def),
+            _ => None,
+        }
+    }
+
+    pub(super) fn named_member(&mut self, env: &Env, base: SourceId, name: Name) -> Option<DefId> {
+        match *self.named_constant(env, base)?.0.known() {
+            Known::Module(module) => Some(self.modules.member(module, name, module).first()?.def),
+            Known::Type(ty) => self.nested(ty, name),
+            _ => None,
+        }
     }
 
     /// The generic that a call names, if it is a plain call or one through a namespace or type.
     pub(crate) fn named_template(&mut self, env: &Env, call: SourceId) -> Option<DefId> {
         let (callee, _) = match env.tree[call] {
             Expr::Call { callee, .. } => self.named_constant(env, callee)?,
-            Expr::DotCall { receiver, name, .. } => self.named_member(env, receiver, name.name)?,
+            Expr::DotCall { receiver, name, .. } => {
+                let def = self.named_member(env, receiver, name.name)?;
+                self.def_value(def).as_constant()?
+            }
             _ => return None,
         };
         if let Known::Template(template) = *callee.known() { Some(template) } else { None }

@@ -3,8 +3,11 @@
 use super::{Header, Parameter, ScopeId};
 use crate::Compiler;
 use crate::types::infer;
-use crate::types::synthesis::{self, Compose};
+use crate::types::synthesis::{self, Compose, Widening};
 use sx_ir::{Const, Function, Global, GlobalVariable, Instance, Name, Signature, Span, Type, TypeKind};
+
+/// Structs that hold others can double the length of a default value at every level.
+const MOST_WRITTEN_OUT: u64 = 256;
 
 impl Compiler<'_> {
     /// A function with this signature, and as yet no body.
@@ -48,6 +51,49 @@ impl Compiler<'_> {
         self.items.adapters.insert((callee, from, to), instance);
         synthesis::adapter(&mut self.composer(instance), instance, callee, from, has_environment);
         instance
+    }
+
+    /// The functions that turn a closure which cannot fail into one of the type `to`, which may.
+    pub(crate) fn widening(&mut self, at: Span, to: Type, scope: ScopeId) -> Option<Widening> {
+        if let Some(&known) = self.items.widenings.get(&to) {
+            return Some(known);
+        }
+        let types = &mut self.context.program.types;
+        let wanted = types.signature(to)?;
+        let plain = Signature::new(wanted.params, types.failable(wanted.result)?.0);
+        let (function, from) = (types.intern(TypeKind::Function(plain)), types.intern(TypeKind::Closure(plain)));
+        let (name, params) = (types.name(from), [&[Type::RAW_POINTER], wanted.params].concat());
+        let result = self.result_of_shape(wanted);
+        let mut made_up = |job: &str, params: &[Type], result| {
+            self.made_up_instance(Name::new(&format!("{job}({name})")), at, scope, params, result)
+        };
+        let widening = Widening {
+            widen: made_up("widen", &[from], to),
+            through_function: made_up("through_function", &params, result),
+            through_environment: made_up("through_environment", &params, result),
+            promoted_before: self.adapter(at, None, function, from, scope),
+            promoted_after: self.adapter(at, None, function, to, scope),
+            wrapper: self.adapter(at, None, from, to, scope),
+        };
+        self.items.widenings.insert(to, widening);
+        synthesis::widening(&mut self.composer(widening.widen), widening, from, to);
+        Some(widening)
+    }
+
+    /// The function that makes the struct's default value, if that is too long to write out at each use.
+    pub(crate) fn default_function(&mut self, ty: Type) -> Option<Instance> {
+        if self.context.program.types.kind(ty) != TypeKind::Struct || self.structs_in_default(ty) <= MOST_WRITTEN_OUT {
+            return None;
+        }
+        if let Some(&known) = self.items.default_functions.get(&ty) {
+            return Some(known);
+        }
+        let name = Name::new(&format!("default({})", self.context.program.types.name(ty)));
+        let code = self.nominal(ty).code.clone();
+        let instance = self.made_up_instance(name, code.span(), code.env.scope, &[], ty);
+        self.items.default_functions.insert(ty, instance);
+        self.composer(instance).define(instance, |cx, at, _| cx.fields_by_default(at, ty));
+        Some(instance)
     }
 
     /// The entry of a table for a method of `target`, whose protocol declares it as `wanted`.

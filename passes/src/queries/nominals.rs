@@ -16,8 +16,8 @@ pub struct Nominal {
     pub nested: FxHashMap<Name, DefId>,
     /// Empty until the type is defined.
     pub members: Members,
-    /// Whether its default value is anything but zero bytes, once that has been asked.
-    has_defaults: Option<bool>,
+    /// The answer of `structs_in_default`, once that has been asked.
+    structs_in_default: Option<u64>,
     definition: Memo<()>,
     pub layout: Memo<()>,
 }
@@ -48,8 +48,8 @@ impl Compiler<'_> {
                 self.report_duplicate(own_name, self.items.defs[earlier].name.span);
             }
         }
-        let (members, has_defaults, definition, layout) = Default::default();
-        let nominal = Nominal { code: env.at(code.node), nested, members, has_defaults, definition, layout };
+        let (members, structs_in_default, definition, layout) = Default::default();
+        let nominal = Nominal { code: env.at(code.node), nested, members, structs_in_default, definition, layout };
         self.items.nominals.insert(ty, nominal);
         self.add_task(env.scope, Task::Type(ty));
         ty
@@ -146,20 +146,30 @@ impl Compiler<'_> {
 
     /// Whether the default value of a type with a layout is anything but zero bytes.
     pub(crate) fn has_defaults(&mut self, ty: Type) -> bool {
+        self.structs_in_default(ty) > 0
+    }
+
+    /// How many structs with defaults it takes to write out the default value of a type with a layout.
+    pub(super) fn structs_in_default(&mut self, ty: Type) -> u64 {
         match self.context.program.types.kind(ty) {
-            TypeKind::Array(len, element) => len > 0 && self.has_defaults(element),
-            TypeKind::Tuple { elements, .. } => elements.iter().any(|&element| self.has_defaults(element)),
-            TypeKind::Struct => self.nominal(ty).has_defaults.unwrap_or_else(|| {
-                let fields = self.context.program.types.parts(ty).to_vec();
-                let has_own = self.nominal(ty).members.defaults.iter().any(Option::is_some);
-                let has_any = has_own || fields.iter().any(|field| self.has_defaults(field.ty));
-                *self.nominal(ty).has_defaults.insert(has_any)
+            TypeKind::Array(1.., element) => self.structs_in_default(element),
+            TypeKind::Tuple { .. } => self.structs_in_parts(ty),
+            TypeKind::Struct => self.nominal(ty).structs_in_default.unwrap_or_else(|| {
+                let inside = self.structs_in_parts(ty);
+                let has_any = inside > 0 || self.nominal(ty).members.defaults.iter().any(Option::is_some);
+                *self.nominal(ty).structs_in_default.insert(inside.saturating_add(has_any.into()))
             }),
-            _ => false,
+            _ => 0,
         }
     }
 
-    /// A `struct {…}` or its like that is written where a type is wanted. Without a `name` it is called as it is written.
+    fn structs_in_parts(&mut self, ty: Type) -> u64 {
+        let parts = self.context.program.types.parts(ty).to_vec();
+        parts.iter().map(|part| self.structs_in_default(part.ty)).fold(0, u64::saturating_add)
+    }
+
+    /// A `struct {…}` or its like that is written where a type is wanted.
+    /// Without a `name` it is called as it is written.
     pub(crate) fn type_in_place(&mut self, code: Fragment, name: Option<Name>) -> Type {
         let key = (code.env.scope, code.span());
         if let Some(&known) = self.items.types_in_place.get(&key) {

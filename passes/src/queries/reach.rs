@@ -36,10 +36,11 @@ impl Compiler<'_> {
         }
         self.build_start_up(&mut reached)?;
         self.list_baked_heaps(&mut reached);
+        let paged_globals = self.list_constants(&mut reached);
         let extra_stack = self.ask_for_stack(reached.functions());
 
         let users = self.is_dumped(crate::pipeline::Pass::monomorphize).then(|| reached.first_users());
-        let reachable = Reachable { constructor, extra_stack, ..reached.finish(&self.context.program) };
+        let reachable = Reachable { constructor, extra_stack, paged_globals, ..reached.finish(&self.context.program) };
         if let Some(users) = users {
             self.show_reachable(&reachable, &users);
         }
@@ -78,21 +79,15 @@ impl Compiler<'_> {
         if heaps.is_empty() {
             return;
         }
-        let GlobalVariable { name, ty, .. } = program.globals[list];
-        let (layout, len_offset) = (program.types.layout(ty), program.types.parts(ty)[1].offset);
-        let mut slices = |slices: &[(DataId, usize)]| {
-            let (mut bytes, mut pointers) = (Vec::new(), Vec::new());
-            for &(start, len) in slices {
-                pointers.push((bytes.len() as u64, Symbol::Data(start).into()));
-                bytes.resize(bytes.len() + len_offset as usize, 0);
-                bytes.extend((len as u64).to_le_bytes());
-            }
-            program.data.push(Data { name, bytes, align: layout.align, pointers, is_writable: false })
-        };
-        let elements = slices(&heaps);
-        let whole = slices(&[(elements, heaps.len())]);
-        program.globals[list].initial = Initial::Data(whole);
-        reached.extend(self, vec![Symbol::Data(elements)]);
+        let elements = slices(program, list, &heaps);
+        self.start_as_slice(list, elements, heaps.len(), reached);
+    }
+
+    /// Has a variable of the runtime start as a slice of the `len` elements in `data`.
+    pub(super) fn start_as_slice(&mut self, variable: Global, data: DataId, len: usize, reached: &mut Reached) {
+        let program = &mut self.context.program;
+        program.globals[variable].initial = Initial::Data(slices(program, variable, &[(data, len)]));
+        reached.extend(self, vec![Symbol::Data(data)]);
     }
 
     /// Initialisers run in source order, except that each follows those of the globals that it may read.
@@ -113,6 +108,19 @@ impl Compiler<'_> {
         reached.forget(start_up);
         reached.extend(self, vec![Symbol::Function(start_up)])
     }
+}
+
+/// Data that holds a slice for each start and length. It is named after `variable`, which is a slice too.
+fn slices(program: &mut Program, variable: Global, slices: &[(DataId, usize)]) -> DataId {
+    let GlobalVariable { name, ty, .. } = program.globals[variable];
+    let (align, len_offset) = (program.types.layout(ty).align, program.types.parts(ty)[1].offset);
+    let (mut bytes, mut pointers) = (Vec::new(), Vec::new());
+    for &(start, len) in slices {
+        pointers.push((bytes.len() as u64, Symbol::Data(start).into()));
+        bytes.resize(bytes.len() + len_offset as usize, 0);
+        bytes.extend((len as u64).to_le_bytes());
+    }
+    program.data.push(Data { name, bytes, align, pointers, is_writable: false })
 }
 
 impl Lowering for Compiler<'_> {

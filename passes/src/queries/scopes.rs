@@ -107,6 +107,8 @@ pub struct Variable {
     /// For an element of a pack, the protocol that bounds what may be done with it.
     pub seen_through: Option<Const>,
     pub is_pack_element: bool,
+    /// The `T` of a generic's `$T/Show`, if its type comes from that.
+    pub constrained_by: Option<Ident>,
     /// It was declared with a closure whose last parameter is variadic, which its type does not say.
     pub is_variadic: bool,
 }
@@ -125,9 +127,11 @@ impl Variable {
             used_as_literal: None,
             seen_through: None,
             is_pack_element: false,
+            constrained_by: None,
             is_variadic: false,
         }
     }
+
     pub fn may_be_literal(&self) -> bool {
         self.literal.is_some() && self.is_unchanged
     }

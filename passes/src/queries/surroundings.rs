@@ -84,10 +84,20 @@ impl Facts for Surroundings<'_, '_> {
     }
 
     fn library_module_with(&mut self, name: Name) -> Option<String> {
-        let mut paths = self.compiler.host.library_paths();
+        let (host, declaration) = (&self.compiler.host, format!("{name} :"));
+        let mut paths = host.library_paths();
+        // Loading a module is slow, so its text says first whether that is worth it.
+        let may_declare = |path: &str| {
+            host.read_library(path).is_some_and(|text| String::from_utf8_lossy(&text).contains(&declaration))
+        };
+        let likely: Vec<_> = paths.iter().filter(|path| may_declare(path)).map(|path| path.to_string()).collect();
+        if likely.is_empty() {
+            return None;
+        }
         paths.retain(|path| path.starts_with("modules/") && path.matches('/').count() == 1);
         paths.push("modules/math".into());
-        paths.sort_by_key(|path| (path != "modules/std.sx", path.clone()));
+        let is_likely = |module: &str| likely.iter().any(|file| file.starts_with(module.trim_end_matches(".sx")));
+        paths.sort_by_key(|path| (path != "modules/std.sx", !is_likely(path), path.clone()));
         paths.into_iter().map(String::from).find(|path| {
             let library = self.compiler.library_module(path);
             self.offers(library, name)

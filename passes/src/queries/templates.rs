@@ -10,6 +10,9 @@ use sx_ir::languages::dotted;
 use sx_ir::languages::instantiated::{Bound, Expr, Tree};
 use sx_ir::{Const, DefId, Ident, Known, Name, Span, Type};
 
+/// The name of an instance can double with every level of arguments, so it is cut short here.
+const LONGEST_ARGUMENTS: usize = 2000;
+
 /// What one compile-time parameter stands for in an instance.
 pub struct TemplateArgument {
     pub parameter: Ident,
@@ -60,7 +63,11 @@ impl Compiler<'_> {
         }
         let (definition, def) = (self.definition(template), &self.items.defs[template]);
         let shown = key.1.iter().map(|arg| arg.describe(&self.context.program)).filter(|arg| !arg.is_empty());
-        let name = Name::new(&format!("{}({})", def.full_name, shown.collect::<Vec<_>>().join(", ")));
+        let mut shown = shown.collect::<Vec<_>>().join(", ");
+        if shown.len() > LONGEST_ARGUMENTS {
+            shown.replace_range(shown.floor_char_boundary(LONGEST_ARGUMENTS).., "…");
+        }
+        let name = Name::new(&format!("{}({shown})", def.full_name));
         let span = def.name.span;
         let code = self.instantiate(&definition, name, arguments, site, user)?;
         let made = if matches!(code.form(), Expr::Function { .. }) {

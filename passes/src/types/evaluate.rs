@@ -20,6 +20,8 @@ pub(crate) trait Evaluate<'h> {
     fn spread_types(&mut self, env: &Env, source: SourceId) -> Vec<Type>;
     /// The type that the value of the expression has by itself.
     fn type_of_value(&mut self, env: &Env, source: SourceId) -> Type;
+    /// Whether the body of a function without `->` says what it returns.
+    fn gives_result(&mut self, env: &Env, body: SourceId) -> bool;
     /// What a call such as `List(T)` or `lists.List(T)` applies. It has the type `Type::ERROR` after an error.
     fn callee_of(&mut self, env: &Env, call: SourceId) -> Option<(Const, Type)>;
 

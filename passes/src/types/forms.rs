@@ -2,6 +2,7 @@
 
 use crate::queries::{Env, SourceId};
 use sx_ir::languages::instantiated::{Element, Expr as Form};
+use sx_ir::languages::parsed;
 use sx_ir::tree::List;
 use sx_ir::{Ident, Name, Span, UnaryOp};
 
@@ -103,6 +104,57 @@ impl Env {
         }
     }
 
+    /// Adds the operand of each `#insert` in a body, and whether it stands in an `inline` form.
+    pub fn collect_inserts(&self, source: SourceId, is_inline: bool, found: &mut Vec<(SourceId, bool)>) {
+        let is_inline = match self.tree[source] {
+            Form::Insert { code } => return found.push((code, is_inline)),
+            Form::Function { .. } | Form::Run { .. } => return,
+            Form::If { is_inline: own, .. } | Form::Match { is_inline: own, .. } => is_inline || own,
+            Form::ForRange { is_inline: own, .. } => is_inline || own,
+            _ => is_inline,
+        };
+        self.tree.for_each_in_expr(source, &mut |child| self.collect_inserts(child, is_inline, found));
+    }
+
+    /// Whether the code may copy a variable somewhere else, or one of these `fields` in it.
+    pub fn passes_on(&self, source: SourceId, variable: Ident, fields: &[Name]) -> bool {
+        let copies = |part: SourceId| self.passes_on(part, variable, fields);
+        let copies_within = |place: SourceId| !self.is_path(place) && copies(place);
+        match self.tree[source] {
+            Form::Local { binder } => binder.0 == variable,
+            Form::Unbound { name } => name.name == variable.name,
+            Form::Insert { .. } => true,
+            Form::Field { base, name } if fields.contains(&name.name) || name.name == Name::PTR => copies(base),
+            Form::Field { base: place, .. } | Form::AddressOf { place } => copies_within(place),
+            Form::Index { base: place, index: other }
+            | Form::Assign { target: place, value: other }
+            | Form::ForEach { subject: place, body: other, .. } => copies_within(place) || copies(other),
+            Form::DotCall { receiver, args, .. } => {
+                copies_within(receiver) || self.tree[args].iter().copied().any(copies)
+            }
+            // A format only shows its arguments.
+            Form::Call { args, .. } if self.starts_with_string(args) => {
+                self.tree[args].iter().copied().any(copies_within)
+            }
+            Form::Function { .. } if self.tree.at(source).start > variable.span.start => {
+                self.first_use(source, variable).is_some()
+            }
+            _ => self.any_child(source, copies),
+        }
+    }
+
+    fn starts_with_string(&self, args: List<SourceId>) -> bool {
+        self.tree[args].first().is_some_and(|&first| matches!(self.tree[first], Form::String { .. }))
+    }
+
+    /// Whether it is a name, or a field of one.
+    fn is_path(&self, source: SourceId) -> bool {
+        match self.tree[source] {
+            Form::Field { base, .. } => self.is_path(base),
+            form => matches!(form, Form::Local { .. } | Form::Unbound { .. }),
+        }
+    }
+
     /// Whether a body does nothing but return its parameter, perhaps under `xx`.
     pub fn only_gives(&self, body: SourceId, parameter: Ident) -> bool {
         match self.tree[body] {
@@ -194,6 +246,24 @@ impl Env {
         };
         Some(self.tree.at(first).to(self.tree.at(last)))
     }
+}
+
+/// Whether the statements in `text`, which is to be inserted, have a `return` with a value.
+pub fn text_returns_a_value(text: &str) -> bool {
+    fn returns(tree: &parsed::Tree, node: parsed::ExprId) -> bool {
+        let mut found = matches!(tree[node], parsed::Expr::Return { value: Some(_) });
+        if !matches!(tree[node], parsed::Expr::Function { .. } | parsed::Expr::Arrow { .. } | parsed::Expr::Run { .. })
+        {
+            tree.for_each_in_expr(node, &mut |child| found = found || returns(tree, child));
+        }
+        found
+    }
+    if !text.contains("return") {
+        return false;
+    }
+    // Its errors are reported when it is inserted.
+    let tree = sx_grammar::parse(text, 0, sx_grammar::Goal::Statements, &mut Vec::new());
+    tree[tree.root].iter().any(|&statement| returns(&tree, statement))
 }
 
 #[derive(Clone, Copy)]

@@ -139,10 +139,11 @@ impl Unknowns {
                 }
             }
             (Form::FailableType { values, .. }, _) => match tree[values] {
-                [only] => self.unify(cx, only, success),
+                [only] => self.unify(cx, only.value, success),
                 ref several => {
                     let elements = types.tuple_elements(success).unwrap_or_default();
-                    self.unify_types(cx, several, elements)
+                    let patterns: Scratch<_> = several.iter().map(|element| element.value).collect();
+                    self.unify_types(cx, &patterns, elements)
                 }
             },
             (Form::Call { args, .. }, _) => self.unify_application(cx, pattern, &tree[args], pointee),

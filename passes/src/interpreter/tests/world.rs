@@ -168,7 +168,8 @@ impl Builder<'_> {
     }
 
     pub fn slot(&mut self, ty: Type) -> Value {
-        let slot = self.tree.tables.slots.push(SlotInfo { layout: self.world.types().layout(ty), source: None });
+        let slot =
+            self.tree.tables.slots.push(SlotInfo { layout: self.world.types().layout(ty), source: None, room: None });
         self.tree.tables.value(Scalar::Pointer, ValueKind::Slot(slot))
     }
 

@@ -31,6 +31,17 @@ impl Flatten<'_> {
         result
     }
 
+    /// A block without a value. If it is one of the source, its variables end with it.
+    pub(super) fn block_of_statements(&mut self, statements: List<ExprId>) -> Reached {
+        let (outer, mark) = (self.scope, self.storage.room_mark());
+        let is_own_scope = self.code.span != outer && self.program.sources.text(self.code.span).ends_with('}');
+        let reached = self.block(statements, |_| Some(()));
+        if is_own_scope {
+            self.storage.vacate_rooms(mark, &self.facts);
+        }
+        reached
+    }
+
     pub(super) fn choose(
         &mut self,
         condition: ExprId,

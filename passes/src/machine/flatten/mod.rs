@@ -111,6 +111,7 @@ impl Flatten<'_> {
         let class = self.class(node);
         let target = if class == Class::Nothing { Target::Discard } else { target };
         self.whole(node, |this| match (this.tree[node], target) {
+            (Expr::Block { statements, value: None }, _) => this.block_of_statements(statements),
             (Expr::Block { statements, value }, _) => {
                 this.block(statements, |this| value.map_or(Some(()), |value| this.write(value, target)))
             }

@@ -4,7 +4,7 @@ use super::facts::{self, Reach};
 use super::{Flatten, Reached, Target};
 use sx_ir::languages::checked::{Expr, ExprId};
 use sx_ir::languages::flat::Inst;
-use sx_ir::{Align, Class, Intrinsic, Known, Scalar, Size, Symbol, Type, TypeKind, Value};
+use sx_ir::{Align, Class, Intrinsic, Known, Scalar, Size, Symbol, Type, Value};
 
 /// A pointer may lead into a packed struct, which no target minds unless a vector is moved as an aligned one.
 const TRUSTED_ALIGN: u64 = 8;
@@ -155,12 +155,10 @@ impl Flatten<'_> {
             Expr::Field { base, index } if let Some(parts) = self.string_parts(base) => parts[index.index as usize],
             _ => self.locate(node, Purpose::Read).map(|address| self.load(address, scalar))?,
         };
-        // Bits that were written as another type need not be extended as this one's are.
-        let is_pun = match form {
-            Expr::Field { base, .. } => self.types().kind(self.ty(base)) == TypeKind::Union,
-            _ => matches!(form, Expr::Reinterpret { .. }),
-        };
-        Some(if is_pun { self.normalize(value, ty) } else { value })
+        // Bits that were written as another type need not be extended as this one's are. Through a union or a pointer,
+        // that can be so for anything in memory.
+        let is_in_register = matches!(form, Expr::Local { local } if self.variable(local).is_some());
+        Some(if is_in_register { value } else { self.normalize(value, ty) })
     }
 
     pub(super) fn assign(&mut self, place: ExprId, value: ExprId) -> Reached {

@@ -5,9 +5,12 @@ use super::{Address, Flatten, Reached, Target};
 use rustc_hash::FxHashMap;
 use sx_ir::languages::checked::{Expr, ExprId};
 use sx_ir::{
-    Body, Class, Layout, Local, LocalInfo, LocalKind, Name, Parameter, Scalar, Slot, SlotInfo, SourceName, Table, Type,
-    ValueKind, Variable,
+    Body, Class, Layout, Local, LocalInfo, LocalKind, Name, Parameter, Room, Scalar, Slot, SlotInfo, SourceName, Table,
+    Type, ValueKind, Variable,
 };
+
+/// From this size on, the variables of blocks that do not overlap share their memory.
+const SHARING_VARIABLE: u64 = 16 << 10;
 
 #[derive(Clone, Copy, Default)]
 struct Home {
@@ -31,12 +34,32 @@ pub struct Storage {
     loans: Vec<Loan>,
     /// By type rather than by size, since LLVM splits a slot into registers best when it has one shape.
     spare: FxHashMap<Type, Vec<Slot>>,
+    /// The large variables of the open blocks, each with its room.
+    tenants: Vec<(Local, Room)>,
+    vacant_rooms: Vec<Room>,
 }
 
 impl Storage {
     pub fn new(body: &Body) -> Self {
         let homes = body.locals.keys().map(|_| Home::default()).collect();
-        Self { homes, loans: Vec::new(), spare: FxHashMap::default() }
+        Self { homes, loans: Vec::new(), spare: FxHashMap::default(), tenants: Vec::new(), vacant_rooms: Vec::new() }
+    }
+
+    pub fn room_mark(&self) -> usize {
+        self.tenants.len()
+    }
+
+    /// Takes back the rooms given out since `mark`, except those of variables that are mentioned further on.
+    pub fn vacate_rooms(&mut self, mark: usize, facts: &Facts) {
+        let is_done = |local: Local| self.homes[local].mentions >= facts.locals[local].mentions;
+        let ended = self.tenants.extract_if(mark.., |&mut (local, _)| is_done(local));
+        self.vacant_rooms.extend(ended.map(|(_, room)| room));
+    }
+
+    fn room_for(&mut self, local: Local) -> Room {
+        let room = self.vacant_rooms.pop().unwrap_or(Room(self.tenants.len() as u32));
+        self.tenants.push((local, room));
+        room
     }
 
     pub fn mark(&self) -> usize {
@@ -127,6 +150,9 @@ impl Flatten<'_> {
             None => {
                 let slot = self.new_slot(ty, self.source_name(local));
                 self.code.frame().slots[slot].layout.align = self.types().variable_align(ty);
+                if kind != LocalKind::Temporary && self.types().layout(ty).size >= SHARING_VARIABLE {
+                    self.code.frame().slots[slot].room = Some(self.storage.room_for(local));
+                }
                 slot
             }
         };
@@ -156,7 +182,7 @@ impl Flatten<'_> {
     /// Even a value without bytes gets one, so that it has an address.
     fn new_slot(&mut self, ty: Type, source: Option<SourceName>) -> Slot {
         let Layout { size, align } = self.types().layout(ty);
-        self.code.frame().slots.push(SlotInfo { layout: Layout { size: size.max(1), align }, source })
+        self.code.frame().slots.push(SlotInfo { layout: Layout { size: size.max(1), align }, source, room: None })
     }
 
     fn slot_address(&mut self, slot: Slot, reach: Reach) -> Address {

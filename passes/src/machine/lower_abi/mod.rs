@@ -256,7 +256,7 @@ impl LowerAbi<'_> {
             Some(&(Passing::Stack(layout) | Passing::Reference(layout) | Passing::Result(layout))) => layout,
             Some(Passing::Scalar(..)) | None => route.layout,
         };
-        let slot = self.frame().slots.push(SlotInfo { layout, source: None });
+        let slot = self.frame().slots.push(SlotInfo { layout, source: None, room: None });
         self.frame().value(Scalar::Pointer, ValueKind::Slot(slot))
     }
 

@@ -19,9 +19,10 @@ use crate::index::Event;
 use crate::interpreter::{Failure, Purpose};
 use crate::types::evaluate::Evaluate;
 use crate::types::infer;
+use crate::types::synthesis::Widening;
 use std::rc::Rc;
 use sx_ir::languages::{collected, linked, typed};
-use sx_ir::{Bytes, Const, DefId, Ident, Instance, ModuleId, Name, Role, Signature, Span, Type};
+use sx_ir::{Bytes, Const, DefId, Global, Ident, Instance, ModuleId, Name, Role, Signature, Span, Type};
 
 pub struct Queries<'c, 'h> {
     compiler: &'c mut Compiler<'h>,
@@ -72,6 +73,8 @@ offer! {
     fn def_value(&mut self, def: DefId) -> Entity;
     fn resolve_entity(&mut self, entity: Entity) -> Entity;
     fn role_value(&mut self, role: Role) -> Entity;
+    fn freeze(&mut self, value: Const, declared: Span);
+    fn open_constant(&mut self, env: &Env, place: SourceId) -> Option<(SourceId, DefId, Global)>;
     fn builtin(&mut self, def: DefId) -> Option<Builtin>;
 
     // Names
@@ -80,6 +83,8 @@ offer! {
     fn look_up(&mut self, name: Ident, scope: ScopeId, sees_outer_constants: bool) -> Option<Meaning>;
     fn module_member(&mut self, at: Span, module: ModuleId, name: Name, scope: ScopeId) -> Option<Meaning>;
     fn top_level(&mut self, scope: ScopeId, name: Name) -> Option<DefId>;
+    fn gives_way(&mut self, scope: ScopeId, name: Name) -> bool;
+    fn is_lent_whole(&mut self, env: &Env, call: SourceId, operand: SourceId) -> bool;
     fn beside_type(&mut self, ty: Type, name: Name) -> Option<DefId>;
     fn named_constant(&mut self, env: &Env, source: SourceId) -> Option<(Const, Type)>;
     fn named_template(&mut self, env: &Env, call: SourceId) -> Option<DefId>;
@@ -99,7 +104,7 @@ offer! {
     fn result_of_shape(&mut self, signature: Signature) -> Type;
 
     // Templates
-    fn canonical_argument(&mut self, value: Const, ty: Type) -> Const;
+    fn canonical_argument(&mut self, value: Const, ty: Type, parameter: Span) -> Const;
     fn apply(&mut self, template: DefId, arguments: Vec<TemplateArgument>, site: Span, user: ScopeId) -> Option<Const>;
     fn instantiate(&mut self, code: &Fragment, name: Name, args: Vec<TemplateArgument>, site: Span, user: ScopeId)
         -> Option<Fragment>;
@@ -117,6 +122,8 @@ offer! {
     // Functions without source
     fn made_up_instance(&mut self, name: Name, at: Span, scope: ScopeId, params: &[Type], result: Type) -> Instance;
     fn adapter(&mut self, at: Span, callee: Option<Const>, from: Type, to: Type, scope: ScopeId) -> Instance;
+    fn widening(&mut self, at: Span, to: Type, scope: ScopeId) -> Option<Widening>;
+    fn default_function(&mut self, ty: Type) -> Option<Instance>;
     fn method_adapter(&mut self, method: Instance, target: Type, wanted: &Header, is_erased: &[bool], scope: ScopeId)
         -> Instance;
     fn late_function(&mut self, late: Late, name: Name, at: Span, scope: ScopeId, params: &[Type], result: Type)
@@ -130,6 +137,7 @@ offer! {
     fn visible_entity(&self, scope: ScopeId, name: Name) -> Option<Entity>;
     fn nested(&self, ty: Type, name: Name) -> Option<DefId>;
     fn is_instance_of(&self, ty: Type, role: Role) -> bool;
+    fn points_to_optional(&self, ty: Type) -> bool;
     fn is_laid_out_freely(&self) -> bool;
     fn arguments_giving(&self, template: DefId, ty: Type) -> Option<Vec<Const>>;
     fn promised_protocols(&self, ty: Type, scope: ScopeId) -> Vec<Const>;

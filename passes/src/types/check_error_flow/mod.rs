@@ -26,8 +26,8 @@ pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
     guarded
 }
 
-/// Whether faulty code, whose error is reported already, may have been meant to test the error or to leave. Only a change
-/// of the error carries a doubt round a loop, from further down.
+/// Whether faulty code, whose error is reported already, may have been meant to test the error or to leave.
+/// Only a change of the error carries a doubt round a loop, from further down.
 fn follows_from_fault(body: &Body, read: &Unproven) -> bool {
     let error = body.locals[read.error];
     let (start, end) = (error.span.start.min(read.span.start), error.span.end.max(read.span.end));

@@ -141,7 +141,9 @@ impl Dangling<'_> {
                     let (owner, origin) = match storage {
                         Storage::Variable(local) => (format!("`{}`", locals[local].name), locals[local].span),
                         Storage::Temporary(span) | Storage::Copy(span) => ("a temporary".into(), span),
-                        Storage::Constant(_) | Storage::Text(_) | Storage::Argument(_) => continue,
+                        Storage::Constant(_) | Storage::LocalConstant(_) | Storage::Text(_) | Storage::Argument(_) => {
+                            continue;
+                        }
                     };
                     found.push(Reference { at: tree.at(node), path, owner, origin, is_carried: false });
                 }

@@ -1,11 +1,12 @@
-//! Proves that every assignment is to a place that may be written. It also warns of a result that points into the frame,
-//! and of a constant that is lent to a function which writes to it.
+//! Proves that every assignment is to a place that may be written. It also objects to a result that points into the
+//! frame, and to a constant that is lent to a function which writes to it.
 //!
 //! ```text
 //! total = 1    =>    total <- 1
 //! LIMIT = 1    =>    error: `LIMIT` is a constant, so it cannot be assigned
 //! ```
 
+mod certainty;
 mod dangling;
 mod lent;
 mod referents;
@@ -43,6 +44,18 @@ impl<'a> Translate<'a> for CheckMutability<'a> {
         lent::note_write(self.trees.from, &self.referents, self.context, target);
         let (target, value) = (self.expr(target), self.expr(value));
         self.add(at, Expr::Store { target, value })
+    }
+
+    fn on_address_of(&mut self, at: Typed, place: from::ExprId) -> ExprId {
+        let (tree, program) = (self.trees.from, &self.context.program);
+        if let from::Expr::Global { global } = tree[referents::outermost(tree, &program.types, place)]
+            && program.globals[global].is_constant
+            && program.sources.is_users(program.globals[global].span)
+        {
+            self.context.addressed_constants.insert(global);
+        }
+        let place = self.expr(place);
+        self.add(at, Expr::AddressOf { place })
     }
 
     fn on_call(&mut self, at: Typed, callee: from::ExprId, args: List<from::ExprId>) -> ExprId {
@@ -152,7 +165,7 @@ impl Refusal<'_> {
                 origin,
                 "work on a copy, such as `concat(text, \"\")` makes",
             ),
-            Storage::Constant(origin) => (
+            Storage::Constant(origin) | Storage::LocalConstant(origin) => (
                 "this would change a constant",
                 origin,
                 "copy the constant into a variable with `:=`, and take the slice or pointer from that",

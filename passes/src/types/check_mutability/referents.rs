@@ -1,5 +1,8 @@
 //! What a pointer, slice or protocol value points into, where that is plain from the function's own text.
 
+use super::certainty::certain_steps;
+use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
 use sx_ir::languages::coerced::{Expr, ExprId, Tree};
 use sx_ir::{Class, Const, Known, Local, LocalKind, Program, Span, Symbol, Table, Type, TypeKind, Types};
 
@@ -9,6 +12,8 @@ pub enum Storage {
     /// The unnamed value of this expression.
     Temporary(Span),
     Constant(Span),
+    /// A constant that is computed in its function, and so is in memory that can be written.
+    LocalConstant(Span),
     /// The temporary that stands in for the named constant in `LIMITS.widen()`.
     Copy(Span),
     /// The bytes of a constant string.
@@ -30,6 +35,7 @@ pub struct Referents<'a> {
     locals: Table<Local, Pointer>,
     /// Whether the function has a `return` of something that may hold a pointer, or a tail call.
     pub may_leak: bool,
+    certain: OnceCell<FxHashSet<ExprId>>,
 }
 
 /// The value that the node is a part of, in the same storage.
@@ -45,14 +51,14 @@ pub fn whole_of(tree: &Tree, types: &Types, node: ExprId) -> Option<ExprId> {
     }
 }
 
-fn outermost(tree: &Tree, types: &Types, node: ExprId) -> ExprId {
+pub fn outermost(tree: &Tree, types: &Types, node: ExprId) -> ExprId {
     whole_of(tree, types, node).map_or(node, |whole| outermost(tree, types, whole))
 }
 
 impl<'a> Referents<'a> {
     pub fn new(tree: &'a Tree, program: &Program) -> Self {
-        let mut referents =
-            Self { tree, locals: tree.tables.locals.keys().map(|_| Pointer::default()).collect(), may_leak: false };
+        let locals = tree.tables.locals.keys().map(|_| Pointer::default()).collect();
+        let mut referents = Self { tree, locals, may_leak: false, certain: OnceCell::new() };
         let mut declarations = Vec::new();
         referents.survey(tree.root, &program.types, &mut declarations);
         for (position, &param) in tree.tables.params.iter().enumerate() {
@@ -94,6 +100,11 @@ impl<'a> Referents<'a> {
             }
             _ => {}
         }
+    }
+
+    /// Whether the assignment with this target, or the call with this callee, runs whenever the function does.
+    pub fn is_certain(&self, step: ExprId) -> bool {
+        self.certain.get_or_init(|| certain_steps(self.tree)).contains(&step)
     }
 
     /// The target of a compound assignment, if the node is the temporary that keeps it from being evaluated twice.
@@ -154,7 +165,7 @@ impl<'a> Referents<'a> {
         let span = self.tree.at(place).span;
         match self.tree[place] {
             Expr::Local { local } => Some(match self.tree.tables.locals[local].kind {
-                LocalKind::Constant => Storage::Constant(span),
+                LocalKind::Constant => Storage::LocalConstant(span),
                 LocalKind::Temporary => Storage::Temporary(span),
                 _ => Storage::Variable(local),
             }),
@@ -171,7 +182,7 @@ impl<'a> Referents<'a> {
 
     fn names_constant(&self, node: ExprId, program: &Program) -> bool {
         let is_constant = matches!(self.tree[node], Expr::Constant { .. })
-            || matches!(self.holding(node, program), Some(Storage::Constant(_)));
+            || matches!(self.holding(node, program), Some(Storage::Constant(_) | Storage::LocalConstant(_)));
         let is_name = |word| sx_grammar::is_name_like(word) && sx_grammar::first_word(word) == word;
         is_constant && program.sources.text(self.tree.at(node).span).split('.').all(is_name)
     }

@@ -2,7 +2,7 @@
 
 use super::foreign::declare_foreign;
 use super::{refuse_repeats, result_type, type_expr, variable_type};
-use crate::queries::{Entity, Env, FunctionSource, Header, ParamKind, Parameter, SourceId};
+use crate::queries::{Entity, Env, FunctionSource, Header, ParamKind, Parameter, Queries, SourceId};
 use crate::types::diagnose::DeclarationError;
 use crate::types::evaluate::Evaluate;
 use std::rc::Rc;
@@ -32,7 +32,7 @@ pub fn header(cx: &mut dyn Evaluate, instance: Instance, source: &FunctionSource
 
     let result_span = result.map_or(function.span, |result| env.tree.at(result));
     let declared = result.map(|result| result_type(cx, env, result));
-    let giving_body = body.filter(|&body| declared.is_none() && env.gives_result(body));
+    let giving_body = body.filter(|&body| declared.is_none() && cx.gives_result(env, body));
     if cx.has_errors() {
         if foreign_body.is_none() {
             let result = declared.unwrap_or(if giving_body.is_some() { Type::ERROR } else { Type::VOID });
@@ -110,7 +110,19 @@ pub fn parameter(
             }
         },
     };
-    Parameter { name, ty, kind: if param.is_noescape { noescape(cx, name, ty, kind) } else { kind }, default }
+    let kind = if param.is_noescape { noescape(cx, name, ty, kind) } else { kind };
+    let constrained_by = param.ty.and_then(|written| constrained_parameter(&cx.queries(), env, written));
+    Parameter { name, ty, kind, default, constrained_by }
+}
+
+/// The first compile-time parameter with a constraint that a type is written with.
+fn constrained_parameter(queries: &Queries, env: &Env, written: SourceId) -> Option<Ident> {
+    if let Form::Argument { parameter, .. } = env.tree[written] {
+        return (!queries.constraints_on(parameter.0, env.scope).is_empty()).then_some(parameter.0);
+    }
+    let mut found = None;
+    env.tree.for_each_in_expr(written, &mut |part| found = found.or_else(|| constrained_parameter(queries, env, part)));
+    found
 }
 
 /// A plain function has no environment, so a generic parameter that turns out to be one needs no care.

@@ -117,19 +117,21 @@ pub fn array_type(cx: &mut dyn Evaluate, at: Span, len: i128, element: Type) -> 
     composed(cx, &[element], TypeKind::Array(len as u64, element))
 }
 
-fn failable_type(cx: &mut dyn Evaluate, env: &Env, values: List<SourceId>, set: Option<SourceId>) -> Type {
-    let values = match env.tree[values] {
-        [only] if let Form::Primitive { ty } = env.tree[only] => vec![ty],
-        _ => type_list(cx, env, values),
-    };
-    let value = match values[..] {
-        [] => Type::VOID,
-        [only] => only,
-        _ => cx.queries().types_mut().tuple(&values),
+fn failable_type(cx: &mut dyn Evaluate, env: &Env, values: List<Element>, set: Option<SourceId>) -> Type {
+    let value = match env.tree[values] {
+        [only] if let Form::Primitive { ty } = env.tree[only.value] => ty,
+        _ => {
+            let tuple = tuple_type(cx, env, &env.tree[values]);
+            match cx.types().tuple_elements(tuple) {
+                Some([]) => Type::VOID,
+                Some(&[only]) => only,
+                _ => tuple,
+            }
+        }
     };
     let set = set.map_or(Type::ANY_TAG, |source| match type_expr(cx, env, source) {
         set if matches!(cx.types().kind(set), TypeKind::ErrorSet | TypeKind::Error) => set,
         other => refuse(cx, env.tree.at(source), TypeExprError::NotAnErrorSet(other)),
     });
-    composed(cx, &[&values[..], &[set]].concat(), TypeKind::Failable { value, set })
+    composed(cx, &[value, set], TypeKind::Failable { value, set })
 }

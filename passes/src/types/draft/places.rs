@@ -3,6 +3,7 @@
 use super::{Draft, DraftKind, Drafting};
 use crate::queries::VariableId;
 use sx_ir::languages::typed::{Expr, ExprId};
+use sx_ir::tree::Scratch;
 use sx_ir::{Class, Const, Conversion, Known, LocalKind, Type};
 
 pub trait Places: Drafting {
@@ -33,7 +34,22 @@ pub trait Places: Drafting {
 
     /// The whole optional, if the node is a narrowed variable.
     fn unnarrowed(&self, node: ExprId) -> ExprId {
-        if let Expr::Narrowed { optional } = self.form(node) { optional } else { node }
+        if let Expr::Narrowed { optional } = self.form(node) { self.unnarrowed(optional) } else { node }
+    }
+
+    /// The node, and then each optional that it has been narrowed from.
+    fn narrowings_of(&self, node: ExprId) -> Scratch<ExprId> {
+        let wider =
+            |&node: &ExprId| if let Expr::Narrowed { optional } = self.form(node) { Some(optional) } else { None };
+        std::iter::successors(Some(node), wider).collect()
+    }
+
+    /// What a test for null means on the node: itself if it is optional, or else the optional that it is narrowed from.
+    fn as_tested(&self, node: ExprId) -> ExprId {
+        match self.form(node) {
+            Expr::Narrowed { optional } if self.types().payload(self.ty(node)).is_none() => optional,
+            _ => node,
+        }
     }
 
     /// Whether evaluating the node does nothing but read a variable or a part of one.

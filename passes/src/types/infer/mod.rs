@@ -26,9 +26,9 @@ mod control;
 mod core;
 mod expr;
 
-use self::core::{Ahead, Flow};
+use self::core::{Ahead, Flow, Narrowing};
 use crate::interpreter::Purpose;
-use crate::queries::{Env, Evaluated, Fragment, FunctionSource, Header, Queries, ScopeId, SourceId, VariableId};
+use crate::queries::{Env, Evaluated, Fragment, FunctionSource, Header, Queries, ScopeId, SourceId};
 use crate::types::declarations::{self, Signed};
 use crate::types::draft::{Draft, DraftKind};
 use crate::types::evaluate::Evaluate;
@@ -49,7 +49,7 @@ struct Infer<'c, 'h> {
     flow: Flow,
     outer: Vec<(Draft, Flow)>,
     /// The optional variables that are known to be present here.
-    narrowed: Vec<VariableId>,
+    narrowed: Vec<Narrowing>,
     ahead: Ahead,
     /// The `..F(Ts)` being expanded.
     expansion: Option<Expansion>,

@@ -5,10 +5,12 @@
 
 mod adapters;
 mod bridges;
+mod closures;
 mod late;
 
 pub use adapters::{adapter, method_adapter};
 pub use bridges::{bridge_to_main, call_in_turn, entry_for_c, store_result};
+pub use closures::{Widening, owned_environment, widening};
 pub use late::late_body;
 
 use crate::queries::Late;
@@ -33,6 +35,10 @@ pub trait Compose: Drafting {
     fn passing_error_on(&mut self, node: ExprId) -> ExprId;
     /// The default value of a type, fit to be stored in a global.
     fn shared_default(&mut self, at: Span, ty: Type) -> ExprId;
+    /// A struct with the default of each field.
+    fn fields_by_default(&mut self, at: Span, ty: Type) -> ExprId;
+    /// The function as a `*void`.
+    fn address_of_function(&mut self, at: Span, function: Instance) -> ExprId;
     /// The name, size or alignment of a type.
     fn fact_about(&mut self, at: Span, question: &Late, ty: Type) -> ExprId;
 }

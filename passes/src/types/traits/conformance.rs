@@ -137,5 +137,5 @@ fn result_fits(types: &Types, had: Type, wanted: Type) -> bool {
             _ => true,
         },
     };
-    errors_fit && types.success(had) == types.success(wanted)
+    errors_fit && types.succeed_alike(had, wanted)
 }

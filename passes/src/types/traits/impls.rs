@@ -2,6 +2,7 @@
 
 use super::headings::{impl_heading, match_impl};
 use crate::queries::{Entity, Fragment, Queries, ScopeId};
+use crate::types::declarations::ProtocolMember;
 use crate::types::diagnose::ProtocolError;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
@@ -221,6 +222,17 @@ impl Queries<'_, '_> {
         self.is_sound(conformance);
         for method in self.conformance(conformance).own_methods() {
             self.check_later(method);
+        }
+        // The default of a method is compiled for each impl, so it is a part of this one.
+        let protocol = self.conformance(conformance).protocol;
+        for member in self.protocol_members(protocol) {
+            if let ProtocolMember::Method(name, _) = member
+                && self.is_users(name.span)
+                && self.is_sound(conformance)
+                && let Some(method) = self.method_instance(conformance, name.name)
+            {
+                self.mention(method);
+            }
         }
     }
 

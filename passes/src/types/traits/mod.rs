@@ -4,6 +4,7 @@
 //! It has the heading of an impl worked out through [`Evaluate`], and never sees a function's body.
 
 mod conformance;
+mod constraints;
 mod headings;
 mod impls;
 mod methods;

@@ -92,6 +92,9 @@ impl Infer<'_, '_> {
         if member.is_some() && !self.is_within_protocol(receiver, name) {
             return self.poison(at);
         }
+        if member.is_some() {
+            self.note_member_use(receiver, name);
+        }
         let args = self.arguments(sources);
         let function = match &member {
             None => self.free_function(receiver, name, candidates),
@@ -231,7 +234,10 @@ impl Infer<'_, '_> {
         if let Some(local) = self.local_function(name) {
             return Some(local);
         }
+        let (ty, scope) = (self.types().pointee_or_self(self.ty(receiver)), self.env.scope);
+        let beside = self.queries.beside_type(ty, name.name);
         let found = match self.functions_among(candidates)[..] {
+            [] if beside.is_some() && self.queries.gives_way(scope, name.name) => None,
             [] if candidates.is_empty() => self.find(name, Want::Any),
             [] => None,
             [only] => return Some(only),
@@ -241,8 +247,7 @@ impl Infer<'_, '_> {
         if found.is_some_and(|node| is_function(self, node)) {
             return found;
         }
-        let beside = self.queries.beside_type(self.types().pointee_or_self(self.ty(receiver)), name.name)?;
-        let node = self.def(name.span, beside);
+        let node = self.def(name.span, beside?);
         (self.is_poison(node) || is_function(self, node)).then_some(node)
     }
 
@@ -264,7 +269,8 @@ impl Infer<'_, '_> {
 
     /// The arguments with the receiver before them. A tuple is unpacked, unless the function takes it whole.
     fn with_leading(&mut self, function: ExprId, receiver: ExprId, mut args: Arguments) -> Arguments {
-        if self.types().tuple_elements(self.ty(receiver)).is_none() || self.takes_tuple(function, &args) {
+        let len = self.types().tuple_elements(self.ty(receiver)).map(<[Type]>::len);
+        if len.is_none_or(|len| self.takes_tuple(function, len, &mut args)) {
             return args.with_receiver(receiver);
         }
         let mut setup = Vec::new();
@@ -275,13 +281,44 @@ impl Infer<'_, '_> {
         args
     }
 
-    fn takes_tuple(&mut self, function: ExprId, args: &Arguments) -> bool {
-        if let Some(&Known::Template(template)) = self.known(function).map(Const::known) {
-            return self.queries.definition(template).arity().admits(args.items.len() + args.named.len() + 1);
+    fn takes_tuple(&mut self, function: ExprId, len: usize, args: &mut Arguments) -> bool {
+        let Some(&Known::Template(template)) = self.known(function).map(Const::known) else {
+            return self.first_parameter(function).is_none_or(|first| self.is_for_tuples(first));
+        };
+        let (generic, others) = (self.queries.definition(template), args.items.len() + args.named.len());
+        let [fits_whole, fits_apart] = [1, len].map(|count| generic.arity().admits(others + count));
+        let first = generic.params().first().and_then(|first| first.ty);
+        let Some(first) = first.filter(|_| fits_whole && fits_apart) else { return fits_whole };
+        match generic.env.tree[first] {
+            Form::Primitive { ty } => self.is_for_tuples(ty),
+            // `$T` is the tuple only if every other argument for a `T` is one too.
+            Form::Local { binder } => generic.params().iter().skip(1).zip(&mut args.items).all(|(param, argument)| {
+                let is_same = param
+                    .ty
+                    .is_some_and(|ty| matches!(generic.env.tree[ty], Form::Local { binder: own } if own == binder));
+                !is_same || param.is_comptime || self.may_be_tuple(argument)
+            }),
+            _ => {
+                let named = self.queries.named_constant(&generic.env, first).and_then(|(value, _)| value.as_type());
+                named.is_none_or(|ty| self.is_for_tuples(ty))
+            }
         }
-        let Some(first) = self.first_parameter(function) else { return true };
-        let first = self.types().pointee(first).or(self.types().payload(first)).unwrap_or(first);
-        first == Type::ANY || self.types().tuple_elements(first).is_some()
+    }
+
+    fn is_for_tuples(&self, parameter: Type) -> bool {
+        let taken = self.types().payload_or_self(self.types().pointee_or_self(parameter));
+        taken == Type::ANY || self.types().tuple_elements(taken).is_some()
+    }
+
+    fn may_be_tuple(&mut self, argument: &mut Argument) -> bool {
+        if let Argument::Source(source) = *argument
+            && (self.env.needs_context(source) || matches!(self.source(source), Form::Tuple { .. }))
+        {
+            return true;
+        }
+        let node = self.argument_value(*argument, Want::Any);
+        *argument = Argument::Node(node);
+        self.types().tuple_elements(self.ty(node)).is_some()
     }
 
     /// An element of a tuple literal as it would be in the parentheses of the call, where a literal has no type yet.

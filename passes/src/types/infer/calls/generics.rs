@@ -340,7 +340,7 @@ impl Infer<'_, '_> {
             let settled = self.ty(sample);
             unknowns.unify(self, pattern, settled);
         }
-        let value = self.queries.canonical_argument(value, found);
+        let value = self.queries.canonical_argument(value, found, param.name.span);
         self.queries.bind(unknowns.env.scope, param.name, Entity::Const(value, found));
         Some(())
     }

@@ -151,10 +151,12 @@ impl Infer<'_, '_> {
         }
         // One that cannot fail is compiled for the failable slot that it goes into, which spares an adapter.
         let fits_slot = |slot: &Type| {
-            declared.is_none_or(|declared| self.types().failable(*slot).is_some_and(|(value, _)| value == declared))
+            declared.is_none_or(|declared| {
+                self.types().failable(*slot).is_some_and(|(value, _)| self.types().are_alike(value, declared))
+            })
         };
-        let chosen =
-            expected.result.filter(fits_slot).or(declared).or((!self.env.gives_result(body)).then_some(Type::VOID));
+        let written = expected.result.filter(fits_slot).or(declared);
+        let chosen = written.or_else(|| (!self.returns_a_value(body)).then_some(Type::VOID));
         let name = Name::new(format!("{}.lambda", self.draft.name).trim_start_matches('.'));
         let instance = self.queries.new_instance(name, at, self.env.scope);
 
@@ -211,7 +213,7 @@ impl Infer<'_, '_> {
     fn warn_of_copied_mutex(&mut self, at: Span, captured: VariableId) {
         let Variable { name, ty, .. } = *self.queries.variable(captured);
         let is_loaded = self.queries.module_with(Role::Mutex).is_some();
-        if is_loaded && self.holds(ty, &|part| self.queries.is_instance_of(part, Role::Mutex)) {
+        if is_loaded && self.types().holds(ty, &|part| self.queries.is_instance_of(part, Role::Mutex)) {
             self.report(at, CallError::CopiedMutex(name));
         }
     }

@@ -2,12 +2,14 @@
 
 use super::required::RuntimeRead;
 use crate::interpreter::Purpose;
-use crate::queries::{Evaluated, SourceId};
+use crate::queries::{Entity, Evaluated, SourceId};
 use crate::types::diagnose::{ComptimeError, Need, Reason};
 use crate::types::draft::Drafting;
+use crate::types::forms::text_returns_a_value;
 use crate::types::infer::Infer;
 use crate::types::infer::control::Sequence;
 use crate::types::infer::core::Want;
+use sx_ir::languages::instantiated::Expr as Form;
 use sx_ir::languages::typed::ExprId;
 use sx_ir::{Bytes, Span, Type};
 
@@ -59,6 +61,32 @@ impl Infer<'_, '_> {
         self.insert_depth -= 1;
         if self.draft.tree.tables.gaps.len() > gaps {
             self.leave_gap(at);
+        }
+    }
+
+    /// Whether a body without `->` says what it returns, itself or in text that can be had before it is inferred.
+    pub fn returns_a_value(&mut self, body: SourceId) -> bool {
+        if self.env.gives_result(body) {
+            return true;
+        }
+        let mut inserts = Vec::new();
+        self.env.collect_inserts(body, false, &mut inserts);
+        inserts.into_iter().any(|(code, is_inline)| {
+            let text = match self.source(code) {
+                Form::String { value } => Some(value),
+                _ if is_inline || !self.is_known_ahead(code) => None,
+                _ => self.inserted_text(code),
+            };
+            text.is_some_and(|text| text_returns_a_value(&text.to_text()))
+        })
+    }
+
+    /// Whether every name in the expression has a constant meaning already.
+    fn is_known_ahead(&self, source: SourceId) -> bool {
+        match self.source(source) {
+            Form::Local { binder } => matches!(self.queries.bound(self.env.scope, binder.0), Some(Entity::Const(..))),
+            Form::Unbound { .. } => false,
+            _ => !self.env.any_child(source, |child| !self.is_known_ahead(child)),
         }
     }
 

@@ -47,7 +47,7 @@ impl Infer<'_, '_> {
         // A narrowed variable is its payload, unless that is no condition.
         let is_condition =
             matches!(self.kind(node), TypeKind::Bool | TypeKind::Int { .. }) || self.types().is_flags(self.ty(node));
-        let node = if is_condition { node } else { self.unnarrowed(node) };
+        let node = if is_condition { node } else { self.as_tested(node) };
         let (at, ty, types) = (self.span(node), self.ty(node), self.types());
         match types.kind(ty) {
             TypeKind::Bool | TypeKind::Error | TypeKind::Never => self.coerce(node, Type::BOOL, Reason::None),

@@ -190,7 +190,7 @@ impl Infer<'_, '_> {
             let node = if self.is_poison(left) {
                 self.attempt(right, Want::Hint(Type::ERROR), in_condition);
                 left
-            } else if !in_condition && self.types().payload(self.ty(self.unnarrowed(left))).is_some() {
+            } else if !in_condition && self.types().payload(self.ty(self.as_tested(left))).is_some() {
                 self.coalesce_with(at, left, right, None)
             } else {
                 let left = self.truth(left);
@@ -222,6 +222,10 @@ impl Infer<'_, '_> {
         let (at, ty) = (self.span(node), self.ty(node));
         match self.types().failable(ty) {
             Some((value, _)) if value == success => node,
+            Some((value, set)) if self.types().are_alike(value, success) => {
+                let renamed = self.types_mut().intern(TypeKind::Failable { value: success, set });
+                self.converted(Conversion::Same, node, renamed)
+            }
             Some((other, _)) => self.fail(at, FailureError::UnevenChain { first, success, other }),
             None if success == Type::VOID && !matches!(ty, Type::VOID | Type::NEVER | Type::ERROR) => {
                 self.fail(at, FailureError::FallbackForNothing { first })

@@ -40,7 +40,7 @@ impl Infer<'_, '_> {
             self.queries.show_again(self.env.scope, name);
             return self.nothing(at);
         }
-        let infer = |this: &mut Self| this.declared_value(at, ty, Some(value));
+        let infer = |this: &mut Self| this.declared_value(at, name, ty, Some(value));
         let outcome = match self.env.may_leave(value) {
             true => LocalConstant::InPlace(infer(self)),
             false => self.constant_or_in_place(self.source_span(value), infer),
@@ -50,6 +50,9 @@ impl Infer<'_, '_> {
                 self.bind_local(at, name, node, ty.is_none().then_some(value), LocalKind::Constant)
             }
             LocalConstant::Known(entity) => {
+                if let Entity::Const(value, _) = entity {
+                    self.queries.freeze(value, name.span);
+                }
                 self.queries.bind(self.env.scope, name, entity);
                 self.nothing(at)
             }
@@ -76,11 +79,12 @@ impl Infer<'_, '_> {
             self.declare_def(name, lambda, false);
             return self.nothing(at);
         }
-        let node = self.declared_value(at, ty, value);
+        let node = self.declared_value(at, name, ty, value);
         self.bind_local(at, name, node, giving_type, LocalKind::Variable)
     }
 
-    fn declared_value(&mut self, at: Span, ty: Option<SourceId>, value: Option<SourceId>) -> ExprId {
+    fn declared_value(&mut self, at: Span, name: Ident, ty: Option<SourceId>, value: Option<SourceId>) -> ExprId {
+        self.flow.initialized = Some((value.map_or(at, |value| self.source_span(value)), name));
         match (ty, value) {
             (Some(annotation), _) => self.annotated_value(at, annotation, value),
             (None, Some(value)) => self.expr(value, Want::Any),
@@ -158,7 +162,8 @@ impl Infer<'_, '_> {
             self.declare_faulty(name);
             return self.discard(node);
         }
-        let (_, local) = self.declare(name, self.ty(node), kind);
+        let (id, local) = self.declare(name, self.ty(node), kind);
+        self.queries.variable_mut(id).constrained_by = self.constraint_behind(node);
         if self.diverges(node) { node } else { self.let_local(at, local, node) }
     }
 }

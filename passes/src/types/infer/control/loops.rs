@@ -147,7 +147,7 @@ impl Infer<'_, '_> {
         round: Round,
     ) -> ExprId {
         let subject = self.value(subject, Want::Any);
-        let mut setup = Vec::new();
+        let (mut setup, constrained_by) = (Vec::new(), self.constraint_behind(subject));
         if let Some(next) = self.next_call(subject, &mut setup) {
             if by_pointer {
                 self.report(element.span, ControlError::IteratorByPointer);
@@ -169,7 +169,8 @@ impl Infer<'_, '_> {
             (ty, LocalKind::Element)
         };
         let (element, index, (exit, next, body, _)) = self.scoped(|this| {
-            let (_, local) = this.declare(element, ty, kind);
+            let (id, local) = this.declare(element, ty, kind);
+            this.queries.variable_mut(id).constrained_by = constrained_by;
             if ty == Type::ERROR {
                 this.declare_faulty(element);
             }

@@ -44,11 +44,16 @@ impl Infer<'_, '_> {
         let (ty, bodies) = self.join(bodies, want, Alternatives::Arms);
         let is_faulty = self.is_poison(subject)
             || inferred.iter().zip(&arms).any(|(arm, source)| arm.cases.len() != source.patterns.len());
+        let wants_value = want != Want::Nothing && self.hint(want) != Some(Type::VOID);
+        // Which tags an inferred set has is known later, and then a match that must give a value is held to them.
+        let is_owed_total =
+            wants_value && self.types().is_inferred_set(self.ty(subject)) && self.ty(subject) != Type::ANY_TAG;
         let is_total = default.is_some()
             || is_faulty
+            || is_owed_total
             || missing_cases(self.types(), self.ty(subject), &earlier).is_some_and(|missing| missing.is_empty());
-        let wants_value = want != Want::Nothing && self.hint(want) != Some(Type::VOID);
-        let needs_value = ty != Type::VOID && (ty != Type::NEVER || (wants_value && want != Want::Result));
+        let needs_value =
+            ty != Type::VOID && (ty != Type::NEVER || is_owed_total || (wants_value && want != Want::Result));
         if let Some(left_at) = target.left_at.filter(|_| needs_value && ty != Type::ERROR) {
             return self.fail(left_at, PatternError::BreakWithoutValue);
         }
@@ -99,7 +104,7 @@ impl Infer<'_, '_> {
             }
             form => matches!(form, Form::Null),
         });
-        let subject = if asks_presence { self.unnarrowed(subject) } else { subject };
+        let subject = if asks_presence { self.as_tested(subject) } else { subject };
         let subject = self.through_pointer(subject);
         let (ty, types) = (self.ty(subject), self.types());
         let is_matchable =

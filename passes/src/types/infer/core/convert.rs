@@ -234,29 +234,52 @@ impl Infer<'_, '_> {
     }
 
     fn wrap_in_optional(&mut self, node: ExprId, to: Type, payload: Type, strength: Strength) -> Option<ExprId> {
-        let (at, whole) = (self.span(node), self.unnarrowed(node));
-        if self.ty(whole) == to {
+        if let Some(&whole) = self.narrowings_of(node).iter().find(|&&whole| self.ty(whole) == to) {
             return Some(whole);
         }
-        let inner_strength = if strength == Strength::Explicit { strength } else { Strength::Implicit };
+        let strength = if strength == Strength::Explicit { strength } else { Strength::Implicit };
         let held = self.types().payload(self.ty(node));
-        let Some(held) = held.filter(|_| self.types().payload(payload).is_none()) else {
-            let payload = self.convert(node, payload, inner_strength)?;
-            return Some(self.add_over(&[payload], at, to, Expr::Wrap { payload }));
+        if (held.is_none() || self.types().payload(payload).is_some())
+            && let Some(payload) = self.convert(node, payload, strength)
+        {
+            return Some(self.add_over(&[payload], self.span(node), to, Expr::Wrap { payload }));
+        }
+        self.convert_payload(node, held?, to, strength)
+    }
+
+    /// An optional that holds a `held`, as one of the type `to`.
+    fn convert_payload(&mut self, optional: ExprId, held: Type, to: Type, strength: Strength) -> Option<ExprId> {
+        let (at, wanted) = (self.span(optional), self.types().payload_or_self(to));
+        // A slice, a protocol value or an `Any` borrows the payload where it is.
+        let is_borrowed = match self.types().kind(wanted) {
+            TypeKind::Protocol => self.is_place(optional) && !self.is_in_temporary(optional),
+            kind => kind == TypeKind::Any || self.types().fixed_len(held).is_some(),
         };
-        if self.types().kind(payload) == TypeKind::Protocol || payload == Type::ANY {
-            return None;
+        if is_borrowed && !self.types().is_pointer(held) {
+            let (optional, pointer_type) = (self.lasting(optional), self.types_mut().pointer(held));
+            let local = self.temporary(at, pointer_type);
+            let pointer = self.read(at, local);
+            let place = self.add(at, held, Expr::Deref { pointer });
+            let payload = self.convert(place, wanted, strength)?;
+            let then = self.add_over(&[payload], at, to, Expr::Wrap { payload });
+            return Some(self.add_over(
+                &[then],
+                at,
+                to,
+                Expr::Chain { optional, payload: Binding(local), is_in_place: true, then },
+            ));
         }
         let local = self.temporary(at, held);
         let value = self.read(at, local);
-        let value = self.convert(value, payload, inner_strength).filter(|_| self.types().fixed_len(held).is_none())?;
-        Some(self.add_over(&[value], at, to, Expr::ConvertPayload { optional: node, payload: Binding(local), value }))
+        let value = self.convert(value, wanted, strength)?;
+        Some(self.add_over(&[value], at, to, Expr::ConvertPayload { optional, payload: Binding(local), value }))
     }
 
     fn convert_tuple(&mut self, tuple: ExprId, to: Type, strength: Strength) -> Option<ExprId> {
         let (at, had, wanted) = (self.span(tuple), self.types().parts(self.ty(tuple)), self.types().parts(to));
         let are_at_odds = |a: Name, b: Name| a != b && a != Name::EMPTY && b != Name::EMPTY;
-        if had.len() != wanted.len() || had.iter().zip(wanted).any(|(a, b)| are_at_odds(a.name, b.name)) {
+        let is_renamed = had.iter().zip(wanted).any(|(a, b)| are_at_odds(a.name, b.name));
+        if had.len() != wanted.len() || (is_renamed && !self.may_rename(tuple, to)) {
             return None;
         }
         let wanted = self.types().tuple_elements(to)?;
@@ -273,9 +296,20 @@ impl Infer<'_, '_> {
         Some(self.add_over(&parts, at, to, form))
     }
 
+    /// The values of a failable may go under other names, as long as none of those moves to another position.
+    fn may_rename(&self, tuple: ExprId, to: Type) -> bool {
+        let is_result = self.draft.result.and_then(|result| self.types().failable(result)).is_some_and(|it| it.0 == to);
+        let is_success = matches!(self.form(tuple), Expr::Try { .. } | Expr::Catch { .. } | Expr::Fallback { .. });
+        (is_result || is_success) && !self.types().moves_a_name(self.ty(tuple), to)
+    }
+
     fn boxed(&mut self, node: ExprId) -> Option<ExprId> {
-        if matches!(self.kind(node), TypeKind::Union | TypeKind::Void | TypeKind::Comptime | TypeKind::Failable { .. })
-        {
+        let can_be_held = match self.kind(node) {
+            // Only reflection in the library may, to hand out a field.
+            TypeKind::Union => !self.queries.is_users(self.span(node)),
+            kind => !matches!(kind, TypeKind::Void | TypeKind::Comptime | TypeKind::Failable { .. }),
+        };
+        if !can_be_held {
             return None;
         }
         let node = self.as_operand(node);

@@ -12,7 +12,7 @@ use sx_ir::languages::instantiated::Expr as Form;
 use sx_ir::languages::typed::ExprId;
 use sx_ir::languages::{collected, instantiated};
 use sx_ir::tree::{List, Scratch};
-use sx_ir::{Ident, Instance, Label, Span, Type, Types};
+use sx_ir::{Ident, Instance, Label, Name, Span, Type, Types};
 
 /// What inference keeps track of within one draft.
 #[derive(Default)]
@@ -29,6 +29,10 @@ pub struct Flow {
     pub assigned: Option<(Span, VariableId)>,
     /// The middle operands of comparison chains.
     pub kept: Vec<(Span, ExprId)>,
+    /// The latest local to be declared, and the place of its value.
+    pub initialized: Option<(Span, Ident)>,
+    /// The fields whose defaults are being made, outermost first.
+    pub defaulted_fields: Vec<Name>,
     /// The defaults being filled in, which must not lead back to themselves.
     pub open_defaults: Vec<Span>,
     /// The elements of tuple literals that were untyped literals, each with the node that it was then.

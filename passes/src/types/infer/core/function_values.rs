@@ -3,8 +3,9 @@
 use crate::types::diagnose::CallError;
 use crate::types::draft::Drafting;
 use crate::types::infer::Infer;
+use crate::types::synthesis;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{CompareOp, Const, Conversion, Instance, Known, Linkage, Span, Type, TypeKind};
+use sx_ir::{Const, Conversion, Instance, Known, Linkage, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// A constant that is about to become a run-time value, of which only the type is known from then on.
@@ -45,8 +46,7 @@ impl Infer<'_, '_> {
         if let Some(had) = self.types().signature(from) {
             let [had_error, wants_error] =
                 [had, wanted].map(|signature| self.types().failable(signature.result).is_some());
-            let is_same_value =
-                self.types().success(had.result) == self.types().success(wanted.result) || had.result == Type::NEVER;
+            let is_same_value = self.types().succeed_alike(had.result, wanted.result) || had.result == Type::NEVER;
             if had.params != wanted.params
                 || !is_same_value
                 || (had_error && !wants_error)
@@ -64,6 +64,12 @@ impl Infer<'_, '_> {
         if !is_closure(self, to) {
             let adapter = self.adapter(at, Some(callee?), from, to);
             return Some(self.constant(at, to, Const::new(Known::Function(adapter))));
+        }
+        let gains_only_a_slot =
+            self.types().signature(from).map(|had| had.result) == self.types().failable(wanted.result).map(|it| it.0);
+        if is_closure(self, from) && gains_only_a_slot {
+            let widening = self.queries.widening(at, to, self.env.scope)?;
+            return Some(self.direct_call(at, widening.widen, &[node], to));
         }
         let function = self.adapter(at, callee, from, to);
         if callee.is_none() && !is_closure(self, from) {
@@ -84,7 +90,7 @@ impl Infer<'_, '_> {
         adapter
     }
 
-    /// The function, or one that converts strings for it, so that a pointer to it has the type that it is declared with.
+    /// The function, or one that converts strings for it, so that a pointer to it has its declared type.
     fn with_sx_signature(&mut self, at: Span, instance: Instance) -> Option<Instance> {
         let (header, function) = (self.queries.header(instance)?, self.queries.function(instance));
         match function.linkage {
@@ -103,31 +109,15 @@ impl Infer<'_, '_> {
         self.known_value(at, Type::COMPTIME, Const::new(Known::Function(instance)))
     }
 
-    /// What `free` gives back for a closure. That is nothing, if its environment is a promoted function pointer.
+    /// What `free` gives back for a closure. That is nothing, if it only borrows a function or another closure.
     pub fn owned_environment(&mut self, at: Span, closure: ExprId) -> ExprId {
-        let (ty, mut setup) = (self.ty(closure), Vec::new());
+        let ty = self.ty(closure);
         let Some(signature) = self.types().signature(ty) else { return self.poison(at) };
-        let closure = self.share(closure, &mut setup);
-        let (function, environment) = (self.part(at, closure, 0), self.part(at, closure, 1));
-        let mut is_promoted = self.boolean(at, false);
-        let success = self.types().success(signature.result);
-        // A failable closure may also have come from a function that cannot fail.
-        let results = if success == signature.result { vec![success] } else { vec![signature.result, success] };
-        for result in results {
-            let from = self.types_mut().function(signature.params, result);
-            let thunk = self.adapter(at, None, from, ty);
-            let thunk = self.function_value(at, thunk);
-            let thunk = self.converted(Conversion::Same, thunk, Type::RAW_POINTER);
-            let is_this_thunk = self.compare(at, CompareOp::Equal, function, thunk);
-            is_promoted = self.either(at, is_promoted, is_this_thunk);
+        let function = self.types_mut().function(signature.params, signature.result);
+        let mut borrowers = vec![self.adapter(at, None, function, ty)];
+        if let Some(widening) = self.queries.widening(at, ty, self.env.scope) {
+            borrowers.extend([widening.promoted_after, widening.through_function, widening.through_environment]);
         }
-        let none = self.constant(at, Type::RAW_POINTER, Const::ZERO);
-        let owned = self.add_over(
-            &[is_promoted],
-            at,
-            Type::RAW_POINTER,
-            Expr::If { condition: is_promoted, then: none, otherwise: Some(environment) },
-        );
-        self.after(&setup, owned)
+        synthesis::owned_environment(self, at, closure, &borrowers)
     }
 }

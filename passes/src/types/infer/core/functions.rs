@@ -91,7 +91,8 @@ impl Infer<'_, '_> {
             (ParamKind::Pack(_), Some(Entity::Pack(pack))) => pack,
             (ParamKind::Plain | ParamKind::NoEscape | ParamKind::Slice, _) => {
                 let kind = if param.kind == ParamKind::NoEscape { LocalKind::NoEscape } else { LocalKind::Variable };
-                let (_, local) = self.declare(param.name, param.ty, kind);
+                let (id, local) = self.declare(param.name, param.ty, kind);
+                self.queries.variable_mut(id).constrained_by = param.constrained_by;
                 return self.draft.tree.tables.params.push(local);
             }
             _ => return,
@@ -118,13 +119,19 @@ impl Infer<'_, '_> {
         let success = self.draft.result.map(|result| self.types().success(result));
         let Some(success) = success.filter(|&success| success != Type::VOID) else {
             // A `return` inside will give the type, and the last expression must then be of that type too.
-            let has_return = success.is_none() && self.env.any_child(source, |child| self.env.gives_result(child));
+            let has_return = success.is_none() && self.returns_inside(source);
             let node = self.expr(source, if success.is_some() || has_return { Want::Result } else { Want::Any });
             return self.as_result(node);
         };
         let node = self.expr(source, Want::Result);
         let node = self.forwarded(node);
         self.coerce(node, success, Reason::Result(self.draft.result_span))
+    }
+
+    fn returns_inside(&mut self, source: SourceId) -> bool {
+        let mut children = Vec::new();
+        self.env.tree.for_each_in_expr(source, &mut |child| children.push(child));
+        children.into_iter().any(|child| self.returns_a_value(child))
     }
 
     /// Like `result_value`, for a node. The first one gives a function without `->` its result type.

@@ -15,4 +15,5 @@ mod want;
 pub use ahead::Ahead;
 pub use convert::Strength;
 pub use drafts::{Flow, JumpTarget};
+pub use narrowing::Narrowing;
 pub use want::{Offer, Want};

@@ -39,7 +39,7 @@ impl Infer<'_, '_> {
             }
             Entity::Variable(id) => {
                 let node = self.variable_value(at, id);
-                if self.narrowed.contains(&id) { self.narrow(node) } else { node }
+                self.as_narrowed(node, id)
             }
             Entity::Pack(_) => self.constant(at, Type::COMPTIME, Const::new(Known::Pack(Binder(binder)))),
         }

@@ -7,12 +7,28 @@ use sx_ir::UnaryOp;
 use sx_ir::languages::instantiated::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
 
+/// An optional variable that is known to be present. At a `depth` of 1, so is the optional that it holds.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Narrowing {
+    variable: VariableId,
+    depth: usize,
+}
+
 impl Infer<'_, '_> {
+    /// The node of a variable, as its payload wherever that is known to be present.
+    pub fn as_narrowed(&mut self, mut node: ExprId, variable: VariableId) -> ExprId {
+        let mut depth = 0;
+        while self.narrowed.contains(&Narrowing { variable, depth }) {
+            (node, depth) = (self.narrow(node), depth + 1);
+        }
+        node
+    }
+
     /// Notes that the whole of a variable may be overwritten, and returns it.
     pub fn forget_narrowing(&mut self, place: ExprId) -> ExprId {
         let whole = self.unnarrowed(place);
         let variable = self.variable_of(whole);
-        self.narrowed.retain(|&narrowed| Some(narrowed) != variable);
+        self.narrowed.retain(|narrowing| Some(narrowing.variable) != variable);
         whole
     }
 
@@ -22,8 +38,10 @@ impl Infer<'_, '_> {
         while let Some((condition, outcome)) = waiting.pop() {
             match (self.form(condition), outcome) {
                 (Expr::IsPresent { optional }, true) => {
-                    let variable = self.variable_of(optional).filter(|variable| !self.narrowed.contains(variable));
-                    self.narrowed.extend(variable);
+                    let depth = self.narrowings_of(optional).len() - 1;
+                    let proved =
+                        self.variable_of(self.unnarrowed(optional)).map(|variable| Narrowing { variable, depth });
+                    self.narrowed.extend(proved.filter(|proved| !self.narrowed.contains(proved)));
                 }
                 (Expr::Unary { op: UnaryOp::Not, operand }, _) => waiting.push((operand, !outcome)),
                 (Expr::And { left, right }, true) | (Expr::Or { left, right }, false) => {
@@ -35,11 +53,15 @@ impl Infer<'_, '_> {
     }
 
     /// Joins the current path with another, on which `other` was narrowed.
-    pub fn meet(&mut self, other: Vec<VariableId>, other_diverges: bool, this_diverges: bool) {
+    pub fn meet(&mut self, other: Vec<Narrowing>, other_diverges: bool, this_diverges: bool) {
         if this_diverges {
             self.narrowed = other;
         } else if !other_diverges {
-            self.narrowed.retain(|variable| other.contains(variable));
+            // Mostly the two start alike, however deeply the code nests.
+            let common = self.narrowed.iter().zip(&other).take_while(|(ours, theirs)| ours == theirs).count();
+            let mut rest = self.narrowed.split_off(common);
+            rest.retain(|narrowing| other.contains(narrowing));
+            self.narrowed.extend(rest);
         }
     }
 
@@ -59,26 +81,48 @@ impl Infer<'_, '_> {
         })
     }
 
-    /// Forgets each variable that `source` may assign. A loop needs this, since it comes round again.
+    /// Forgets each variable that `source` may assign or take the address of. A loop needs this, since it comes round
+    /// again.
     pub fn forget_assigned(&mut self, source: SourceId) {
         if self.narrowed.is_empty() {
             return;
         }
-        let (tree, queries) = (self.env.tree.clone(), &self.queries);
-        let targets = match tree[source] {
-            Form::Assign { target, .. } | Form::AddressOf { place: target } => vec![target],
-            Form::AssignMany { targets, .. } => tree[targets].to_vec(),
+        let tree = self.env.tree.clone();
+        match tree[source] {
+            Form::Assign { target, .. } | Form::AddressOf { place: target } => self.forget_named(target),
+            Form::AssignMany { targets, .. } => tree[targets].iter().for_each(|&target| self.forget_named(target)),
+            Form::Call { .. } | Form::DotCall { .. } => {
+                tree.for_each_in_expr(source, &mut |operand| self.forget_if_lent(source, operand))
+            }
             Form::Insert { .. } => return self.narrowed.clear(),
-            _ => Vec::new(),
-        };
-        for target in targets {
-            self.narrowed.retain(|&id| match tree[target] {
-                Form::Local { binder } => queries.variable(id).name != binder.0,
-                Form::Unbound { name } => queries.variable(id).name.name != name.name,
-                _ => true,
-            });
+            _ => {}
         }
         tree.for_each_in_expr(source, &mut |child| self.forget_assigned(child));
+    }
+
+    fn forget_named(&mut self, source: SourceId) {
+        while let Some(variable) = self.narrowed_variable(source) {
+            self.narrowed.retain(|narrowing| narrowing.variable != variable);
+        }
+    }
+
+    /// A call takes the address of an operand where a pointer to the whole optional is wanted.
+    fn forget_if_lent(&mut self, call: SourceId, operand: SourceId) {
+        let value = if let Form::Named { value, .. } = self.source(operand) { value } else { operand };
+        let Some(variable) = self.narrowed_variable(value) else { return };
+        let payload = self.types().payload_or_self(self.queries.variable(variable).ty);
+        if !self.queries.points_to_optional(payload) && self.queries.is_lent_whole(&self.env, call, operand) {
+            self.forget_named(value);
+        }
+    }
+
+    /// A narrowed variable that the expression may be the name of.
+    fn narrowed_variable(&self, source: SourceId) -> Option<VariableId> {
+        self.narrowed.iter().map(|narrowing| narrowing.variable).find(|&id| match self.source(source) {
+            Form::Local { binder } => self.queries.variable(id).name == binder.0,
+            Form::Unbound { name } => self.queries.variable(id).name.name == name.name,
+            _ => false,
+        })
     }
 
     /// Forgets each variable that anything in the declaration being read may assign.

@@ -10,7 +10,7 @@ use crate::types::infer::calls::Arguments;
 use crate::types::synthesis::Compose;
 use sx_ir::languages::instantiated::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Bytes, Const, Instance, Role, Span, Type, Types};
+use sx_ir::{Bytes, Const, Conversion, Instance, Role, Span, Type, Types};
 
 impl<'h> evaluate::Evaluate<'h> for Infer<'_, 'h> {
     fn queries(&mut self) -> Queries<'_, 'h> {
@@ -47,6 +47,10 @@ impl<'h> evaluate::Evaluate<'h> for Infer<'_, 'h> {
         let ty = self.ty(sample);
         self.end();
         ty
+    }
+
+    fn gives_result(&mut self, env: &Env, body: SourceId) -> bool {
+        self.in_env(env.clone(), |this| this.returns_a_value(body))
     }
 
     fn callee_of(&mut self, env: &Env, call: SourceId) -> Option<(Const, Type)> {
@@ -116,6 +120,15 @@ impl Compose for Infer<'_, '_> {
 
     fn shared_default(&mut self, at: Span, ty: Type) -> ExprId {
         self.lasting_default(at, ty)
+    }
+
+    fn fields_by_default(&mut self, at: Span, ty: Type) -> ExprId {
+        self.record_of(at, ty, &[])
+    }
+
+    fn address_of_function(&mut self, at: Span, function: Instance) -> ExprId {
+        let function = self.function_value(at, function);
+        self.converted(Conversion::Same, function, Type::RAW_POINTER)
     }
 
     fn fact_about(&mut self, at: Span, question: &Late, ty: Type) -> ExprId {

@@ -1,7 +1,7 @@
 //! `a.b`, `p.*` and `@x`.
 
 use crate::index::Receiver;
-use crate::queries::SourceId;
+use crate::queries::{Entity, SourceId};
 use crate::types::diagnose::{MemberError, OperatorError, Reason};
 use crate::types::draft::{DraftKind, Drafting, Places};
 use crate::types::infer::Infer;
@@ -36,7 +36,9 @@ impl Infer<'_, '_> {
             _ if !self.is_within_protocol(base, name) => return self.poison(at),
             _ => self.value_member(at, base, name),
         };
-        found.unwrap_or_else(|| self.no_field(base, name))
+        let Some(found) = found else { return self.no_field(base, name) };
+        self.note_member_use(base, name);
+        found
     }
 
     pub fn no_type_member(&mut self, ty: Type, name: Ident) -> ExprId {
@@ -174,6 +176,11 @@ impl Infer<'_, '_> {
 
     pub fn explicit_address(&mut self, at: Span, place: SourceId, want: Want) -> ExprId {
         let pointee = self.hint(want).and_then(|ty| self.types().pointee(self.types().payload_or_self(ty)));
+        if let Some((name, def, global)) = self.queries.open_constant(&self.env, place) {
+            let storage =
+                self.entity(self.source_span(name), self.queries.def_name(def), Entity::Global(global), Want::Any);
+            self.keep_ahead(name, storage);
+        }
         let place = self.settled(place, pointee.filter(|&pointee| pointee != Type::VOID).map_or(Want::Any, Want::Hint));
         if let TypeKind::Function(_) = self.kind(place)
             && !self.is_place(place)

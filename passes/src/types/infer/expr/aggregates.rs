@@ -143,6 +143,15 @@ impl Infer<'_, '_> {
     }
 
     pub fn record_literal(&mut self, at: Span, ty: Type, fields: &[Element]) -> ExprId {
+        if fields.is_empty()
+            && let Some(function) = self.queries.default_function(ty)
+        {
+            return self.direct_call(at, function, &[], ty);
+        }
+        self.record_of(at, ty, fields)
+    }
+
+    pub fn record_of(&mut self, at: Span, ty: Type, fields: &[Element]) -> ExprId {
         let count = self.types().parts(ty).len();
         let (mut given, mut inits) = (vec![false; count], Vec::new());
         refuse_repeats(self, fields.iter().filter_map(|field| field.name));

@@ -119,7 +119,7 @@ impl Infer<'_, '_> {
     }
 
     fn compare_with_null(&mut self, at: Span, op: CompareOp, value: ExprId) -> Option<ExprId> {
-        let value = self.unnarrowed(value);
+        let value = self.as_tested(value);
         let can_be_null = matches!(self.kind(value), TypeKind::Optional(_) | TypeKind::ErrorSet | TypeKind::Null);
         if !can_be_null && !self.types().is_pointer(self.ty(value)) {
             return None;

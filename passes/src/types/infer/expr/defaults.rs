@@ -9,14 +9,34 @@ use sx_ir::{Const, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     pub fn field_default(&mut self, at: Span, ty: Type, position: usize) -> ExprId {
-        let field_type = self.types().parts(ty)[position].ty;
-        let Some(default) = self.queries.field_default(ty, position) else { return self.default_value(at, field_type) };
-        let (outer, reason) = (self.draft.outlives_frame, Reason::Field(self.queries.member_span(ty, position)));
-        let is_literal = matches!(default.form(), Form::ArrayLiteral { .. } | Form::StructLiteral { .. });
-        self.draft.outlives_frame |= is_literal && (self.draft.is_default_shared || self.may_return(ty));
-        let node = self.filling_in(at, &default, |this| this.check(default.node, field_type, reason));
-        self.draft.outlives_frame = outer;
+        let field = self.types().parts(ty)[position];
+        self.flow.defaulted_fields.push(field.name);
+        let node = match self.queries.field_default(ty, position) {
+            None => self.default_value(at, field.ty),
+            Some(default) => {
+                let (outer, reason) =
+                    (self.draft.outlives_frame, Reason::Field(self.queries.member_span(ty, position)));
+                let is_literal = matches!(default.form(), Form::ArrayLiteral { .. } | Form::StructLiteral { .. });
+                self.draft.outlives_frame |= is_literal && self.may_point(field.ty) && !self.stays_in_its_variable(at);
+                let node = self.filling_in(at, &default, |this| this.check(default.node, field.ty, reason));
+                self.draft.outlives_frame = outer;
+                node
+            }
+        };
+        self.flow.defaulted_fields.pop();
         node
+    }
+
+    fn may_point(&self, ty: Type) -> bool {
+        let types = self.types();
+        types.holds(ty, &|part| types.is_pointer(part) || part == Type::ANY)
+    }
+
+    /// Whether the value at `at` starts a local variable, out of which the field being defaulted is never copied.
+    fn stays_in_its_variable(&self, at: Span) -> bool {
+        let Some((_, variable)) = self.flow.initialized.filter(|&(value, _)| value == at) else { return false };
+        let is_passed_on = |&item: &_| self.env.passes_on(item, variable, &self.flow.defaulted_fields);
+        !self.draft.is_default_shared && !self.source_list(self.env.tree.root).iter().any(is_passed_on)
     }
 
     pub fn check_defaults(&mut self, ty: Type) {
@@ -26,21 +46,6 @@ impl Infer<'_, '_> {
                 self.field_default(default.span(), ty, position);
                 self.end();
             }
-        }
-    }
-
-    fn may_return(&self, ty: Type) -> bool {
-        let mut drafts = self.outer.iter().map(|(draft, _)| draft).chain([&self.draft]);
-        let result = drafts.rfind(|draft| !draft.is_local_constant).and_then(|function| function.result);
-        result.is_some_and(|result| self.holds(result, &|part| self.types().pointee_or_self(part) == ty))
-    }
-
-    /// Whether the type, or that of anything stored inside it, passes the test.
-    pub fn holds(&self, ty: Type, test: &impl Fn(Type) -> bool) -> bool {
-        match self.types().kind(ty) {
-            _ if test(ty) => true,
-            TypeKind::Array(_, element) => self.holds(element, test),
-            _ => self.types().parts(ty).iter().any(|part| self.holds(part.ty, test)),
         }
     }
 

@@ -12,7 +12,11 @@ impl Infer<'_, '_> {
     /// The node as an optional, with its payload type. A pointer counts as one, since it may be null.
     fn optional(&mut self, node: ExprId, by: OptionalUse) -> Option<(ExprId, Type)> {
         let node = self.as_operand(node);
-        let node = self.unnarrowed(node);
+        let node = match self.form(node) {
+            // `x!` after a test of `x` only repeats what that has proved.
+            Expr::Narrowed { optional } if matches!(by, OptionalUse::Unwrap) => optional,
+            _ => self.as_tested(node),
+        };
         let ty = self.ty(node);
         if let Some(payload) = self.types().payload(ty) {
             return Some((node, payload));
@@ -38,7 +42,7 @@ impl Infer<'_, '_> {
     pub fn coalesce(&mut self, at: Span, left: SourceId, right: SourceId, want: Want) -> ExprId {
         let left = self.value(left, Want::Any);
         let left = self.as_operand(left);
-        let ty = self.ty(self.unnarrowed(left));
+        let ty = self.ty(self.as_tested(left));
         if ty == Type::FLOAT_LITERAL || self.types().is_float(ty) {
             let left = self.lean_towards(left, self.float_hint(want));
             return self.unless_nan(at, left, right);

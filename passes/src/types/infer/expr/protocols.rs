@@ -1,7 +1,7 @@
 //! Protocol values: erasure, required fields and dynamic calls.
 
 use crate::types::declarations::ProtocolMember;
-use crate::types::diagnose::{Callee, ProtocolError, Reason};
+use crate::types::diagnose::{Callee, MemberError, ProtocolError, Reason};
 use crate::types::draft::{Drafting, Places};
 use crate::types::infer::Infer;
 use crate::types::infer::calls::{Argument, Arguments};
@@ -16,6 +16,33 @@ impl Infer<'_, '_> {
             self.fail_for_lack(at, ty, ProtocolError::NotImplemented { ty, family, required });
         }
         conforms
+    }
+
+    /// The `T` of `$T/Show`, if the node is reached from a variable whose type is written with that.
+    pub fn constraint_behind(&self, node: ExprId) -> Option<Ident> {
+        if let Some(variable) = self.variable_in(node) {
+            return variable.constrained_by;
+        }
+        match self.form(node) {
+            Expr::Index { base, .. } | Expr::Subslice { base, .. } | Expr::Field { base, .. } => {
+                self.constraint_behind(base)
+            }
+            Expr::Unwrap { optional } | Expr::Narrowed { optional } => self.constraint_behind(optional),
+            Expr::Deref { pointer: inner } | Expr::AddressOf { place: inner } => self.constraint_behind(inner),
+            _ => None,
+        }
+    }
+
+    /// Warns if the user's generic takes a member of `base` that its constraint does not offer.
+    pub fn note_member_use(&mut self, base: ExprId, name: Ident) {
+        let ty = self.types().pointee_or_self(self.ty(base));
+        if self.queries.is_in_generic(self.env.scope)
+            && let Some(parameter) = self.constraint_behind(base)
+            && self.queries.is_users(name.span)
+            && self.queries.is_outside_constraint(parameter, ty, name, self.env.scope)
+        {
+            self.report(name.span, MemberError::OutsideConstraint { name: name.name, parameter });
+        }
     }
 
     /// The node as a value of `protocol`. A place or a pointer is borrowed, and anything else is copied.
