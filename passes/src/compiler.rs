@@ -123,7 +123,9 @@ impl<'h> Compiler<'h> {
         let sets = self.during(pass, Unit::Aside(Name::new("the program")), |this| {
             infer_error_sets::run(&mut this.context, &candidates)
         });
-        if let Some(request) = self.options.dump.as_ref().filter(|_| self.is_dumped(pass)) {
+        if let Some(request) = self.options.dump.as_ref()
+            && self.is_dumped(pass)
+        {
             self.show_listing(pass, (0, 0), sets.to_listing(&self.context.program, request.with_library));
         }
         self.error_sets = Some(sets);
@@ -137,7 +139,7 @@ impl<'h> Compiler<'h> {
         }
         let reachable = self.during(Pass::monomorphize, Unit::Aside(Name::new("the program")), Self::reach_all);
         self.pass_output_on();
-        reachable.filter(|_| !self.has_errors())
+        if self.has_errors() { None } else { reachable }
     }
 
     pub fn program(&self) -> &Program {

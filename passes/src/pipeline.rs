@@ -17,7 +17,7 @@ pub struct PassInfo {
 /// The pass whose tree `PASSES[pass]` reads. `parse` reads text, and `infer-error-sets` reads and makes no tree.
 pub fn input_of(pass: usize) -> Option<usize> {
     let makes_tree = |pass: &usize| *pass != Pass::infer_error_sets as usize;
-    (0..pass).rfind(makes_tree).filter(|_| makes_tree(&pass))
+    if makes_tree(&pass) { (0..pass).rfind(makes_tree) } else { None }
 }
 
 /// Each group is the passes of one stage. A group with a signature is a chain of plain passes, which the macro runs;

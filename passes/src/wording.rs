@@ -8,7 +8,9 @@ const MOST_NAMED: usize = 5;
 /// The items in code quotes, as a sentence lists them. A long list ends with how many more there are.
 pub fn listed(items: &[impl Display]) -> String {
     let mut words: Vec<_> = items.iter().take(MOST_NAMED).map(|item| format!("`{item}`")).collect();
-    words.extend((items.len() > MOST_NAMED).then(|| format!("{} more", items.len() - MOST_NAMED)));
+    if items.len() > MOST_NAMED {
+        words.push(format!("{} more", items.len() - MOST_NAMED));
+    }
     let last = words.pop().unwrap_or_default();
     if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) }
 }

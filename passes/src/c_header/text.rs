@@ -55,9 +55,13 @@ impl Header<'_> {
             let has_form = self.forms.obstacle(ty).is_none();
             if self.types.declaration(ty).is_some() {
                 self.named.insert(ty, self.file_scope.claim(&self.types.name(ty), None));
-                records.extend(Some(ty).filter(|_| has_form));
+                if has_form {
+                    records.push(ty);
+                }
             }
-            found.extend(self.needs(ty).into_iter().filter(|_| has_form));
+            if has_form {
+                found.extend(self.needs(ty));
+            }
         }
         // A cycle of pointers to arrays cannot be put in order, and must not upset that of the fields.
         [true, false].into_iter().fold(records.into_iter().collect(), |records: IndexSet<_, _>, through_pointers| {

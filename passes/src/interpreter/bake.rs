@@ -259,7 +259,9 @@ impl Baker<'_, '_> {
         *self.places.entry(allocation.start).or_insert_with(|| {
             let index = if allocation.kind == Kind::Heap { HEAP } else { self.baked.len() };
             let number = DataId::from_index(self.first.index() + index);
-            self.baked.extend((index != HEAP).then(|| empty(number)));
+            if index != HEAP {
+                self.baked.push(empty(number));
+            }
             let bytes = &mut self.baked[index].bytes;
             let offset = (bytes.len() as u64).next_multiple_of(ALLOCATION_ALIGN);
             bytes.resize((offset + allocation.size.max(1)) as usize, 0);

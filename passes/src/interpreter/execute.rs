@@ -157,7 +157,9 @@ impl Thread {
         let fits_below = below.wrapping_add(routine.constants.len() + routine.registers) <= start;
         // SAFETY: both places are free, and `old.dest` is as valid for the new call as it was for the old.
         let call = unsafe { self.enter(if fits_below { below } else { old.end() }, routine, args, old.dest) };
-        self.calls.extend(call.is_none().then_some(old));
+        if call.is_none() {
+            self.calls.push(old);
+        }
         call
     }
 

@@ -160,13 +160,17 @@ impl Walk<'_> {
         let allocation = self.memory.at(target);
         if allocation.kind == Kind::Heap && allocation.start == target && self.survey.is_defined(element) {
             let run = (target, element, allocation.size / self.types.layout(element).size.max(1));
-            self.guessed.extend(self.seen.insert(run).then_some(run));
+            if self.seen.insert(run) {
+                self.guessed.push(run);
+            }
         }
     }
 
     fn slice(&mut self, address: u64, ty: Type) {
         let len = self.part(address, self.types.parts(ty)[1]);
-        if let Some(element) = self.types.element(ty).filter(|_| len != 0) {
+        if let Some(element) = self.types.element(ty)
+            && len != 0
+        {
             let stride = if self.survey.is_defined(element) { self.types.layout(element).size } else { 0 };
             self.pointer(address, element, len, len.saturating_mul(stride));
         }

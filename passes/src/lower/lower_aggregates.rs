@@ -207,7 +207,7 @@ impl LowerAggregates<'_> {
     fn collect_leaves(&mut self, sides: Sides, pairs: &mut Vec<Sides>) {
         let ty = self.ty(sides[0]);
         let has_method = self.context.comparisons.contains_key(&(ty, Role::Ord));
-        let Some(elements) = self.types().tuple_elements(ty).filter(|_| !has_method) else { return pairs.push(sides) };
+        let (Some(elements), false) = (self.types().tuple_elements(ty), has_method) else { return pairs.push(sides) };
         for index in 0..elements.len() {
             let fields = self.fields(sides, index);
             self.collect_leaves(fields, pairs);

@@ -206,7 +206,7 @@ impl LowerCleanup<'_> {
     /// Takes `exit` directly.
     fn arrive(&mut self, at: Typed, exit: Exit, carried: Option<ExprId>) -> ExprId {
         if let Some(label) = exit.label {
-            return self.leave(at, label, carried.filter(|_| !exit.is_failure));
+            return self.leave(at, label, if exit.is_failure { None } else { carried });
         }
         let value = match carried {
             Some(error) if exit.is_failure => {

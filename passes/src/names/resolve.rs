@@ -199,7 +199,7 @@ impl<'a> Translate<'a> for Resolve<'a> {
             let (params, result, format) = (pass.params(params), pass.optional(result), pass.exprs(format));
             // What follows `#foreign` is a library, even if a parameter has its name.
             let is_foreign = body.is_some_and(|body| matches!(pass.from()[body], from::Expr::Foreign { .. }));
-            let body = pass.scoped(all.into_iter().filter(|_| !is_foreign), |pass| pass.optional(body));
+            let body = if is_foreign { pass.optional(body) } else { pass.scoped(all, |pass| pass.optional(body)) };
             pass.add(at, Expr::Function { generics, params, result, format, body })
         })
     }

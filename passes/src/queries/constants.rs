@@ -140,7 +140,7 @@ impl Compiler<'_> {
 
     fn define_function(&mut self, def: DefId, function: Fragment, template: Entity) -> Entity {
         let Def { name, full_name, marks, .. } = self.items.defs[def];
-        let role = Role::spelled(name.name.as_str()).filter(|_| marks.is_builtin);
+        let role = if marks.is_builtin { Role::spelled(name.name.as_str()) } else { None };
         if function.is_builtin() && role.is_none() {
             return if Builtin::named(name.name).is_some() { template } else { self.library_function(def, name) };
         }

@@ -84,13 +84,17 @@ impl Compiler<'_> {
         result: Type,
     ) -> Instance {
         let is_shared = !matches!(late, Late::Call(_));
-        if let Some(&known) = self.items.late.shared.get(&name).filter(|_| is_shared) {
+        if let Some(&known) = self.items.late.shared.get(&name)
+            && is_shared
+        {
             return known;
         }
         let instance = self.made_up_instance(name, if is_shared { Span::NONE } else { span }, scope, params, result);
         self.context.program.functions[instance].is_late = true;
         self.items.late.all.insert(instance, (late, None));
-        self.items.late.shared.extend(is_shared.then_some((name, instance)));
+        if is_shared {
+            self.items.late.shared.insert(name, instance);
+        }
         instance
     }
 

@@ -168,11 +168,15 @@ impl Compiler<'_> {
                 }
                 Expr::Variable { marks, name, .. } => {
                     let def = self.declare(module, marks, name, item, None, tree);
-                    self.items.tasks.extend(is_users.then_some(Task::Def(def)));
+                    if is_users {
+                        self.items.tasks.push_back(Task::Def(def));
+                    }
                 }
                 Expr::Impl { .. } => {
                     let id = self.items.impls.declare(module, item);
-                    self.items.tasks.extend(is_users.then_some(Task::Impl(id)));
+                    if is_users {
+                        self.items.tasks.push_back(Task::Impl(id));
+                    }
                 }
                 Expr::Test { .. } if is_users && self.tests.is_some() => {
                     self.items.tasks.push_back(Task::Test(module, item));
@@ -219,9 +223,9 @@ impl Compiler<'_> {
             self.items.tasks.push_back(Task::Export(def));
         }
         if marks.is_builtin {
-            match Role::spelled(name.name.as_str()).filter(|_| self.modules.table[module].place.is_library()) {
-                Some(role) => _ = self.items.roles.insert(role, def),
-                None => {
+            match Role::spelled(name.name.as_str()) {
+                Some(role) if self.modules.table[module].place.is_library() => _ = self.items.roles.insert(role, def),
+                _ => {
                     let title = "only the built-in library may put `#builtin` before a declaration";
                     self.context.report(Diagnostic::new(Code::Misplaced, name.span, title));
                 }

@@ -15,7 +15,7 @@ impl Compiler<'_> {
         let entry = self.entry_point()?;
         // Android loads a program as a library, and calls what that exports rather than its `main`.
         let is_loaded = self.is_library || self.context.program.target.os == Os::Android;
-        let constructor = self.context.runtime.get(&Role::LibraryEntry).copied().filter(|_| is_loaded);
+        let constructor = if is_loaded { self.context.runtime.get(&Role::LibraryEntry).copied() } else { None };
 
         // The user's start-up initialisers run for their effects, whether or not anything reads the global.
         let program = &self.context.program;

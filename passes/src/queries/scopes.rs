@@ -260,7 +260,9 @@ impl Compiler<'_> {
         let first_users = trail.iter().position(|step| sources.is_users(step.span));
         for diagnostic in &mut self.context.diagnostics[first..] {
             let mut steps = &trail[..];
-            if let Some(position) = first_users.filter(|_| !sources.is_users(diagnostic.primary.span)) {
+            if let Some(position) = first_users
+                && !sources.is_users(diagnostic.primary.span)
+            {
                 let inside = std::mem::replace(&mut diagnostic.primary, trail[position].clone());
                 if diagnostic.code != Code::Refused {
                     diagnostic.trail.push(Remark { text: "the fault shows in the library".into(), ..inside });

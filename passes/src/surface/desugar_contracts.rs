@@ -144,7 +144,9 @@ impl<'a> Translate<'a> for DesugarContracts<'a> {
             Function { params, body: Some(body), .. } => {
                 self.note_body(body, Owner::Function);
                 let (outer, is_ensured) = (self.later.len(), matches!(self.old, Old::OnEntry(_)));
-                self.later.extend(from[params].iter().map(|param| param.name).filter(|_| is_ensured));
+                if is_ensured {
+                    self.later.extend(from[params].iter().map(|param| param.name));
+                }
                 let function = asserted::walk_expr(self, node);
                 self.later.truncate(outer);
                 return function;

@@ -146,7 +146,7 @@ fn escape(text: &str, start: usize, bytes: &mut Vec<u8>) -> Result<usize, Flaw> 
 }
 
 fn hexadecimal(digits: &str) -> Option<u32> {
-    u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+    if digits.starts_with('+') { None } else { u32::from_str_radix(digits, 16).ok() }
 }
 
 /// The lines between the delimiters, with the last one's line end.

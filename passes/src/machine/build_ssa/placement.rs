@@ -22,7 +22,7 @@ pub fn for_each_join(tree: &Tree, graph: &Graph, blocks: &[BlockId], mut place: 
     let mut pending = Vec::new();
     for (variable, usage) in usages.iter().filter(|(_, usage)| usage.crosses_blocks) {
         // Outside what its declaration dominates a variable is dead, and following it there could take quadratic time.
-        let declaration = usage.writers.first().copied().filter(|_| !usage.is_undeclared);
+        let declaration = if usage.is_undeclared { None } else { usage.writers.first().copied() };
         let is_in_scope = |join| declaration.is_none_or(|block| block != join && graph.dominates(block, join));
         pending.extend_from_slice(&usage.writers);
         while let Some(block) = pending.pop() {

@@ -88,7 +88,9 @@ impl Flatten<'_> {
         // A shift may have one count for all lanes.
         let count = if self.class(right) == Class::Memory { None } else { Some(self.scalar(right)?) };
         let right = if count.is_some() { left } else { self.aggregate(right, Reach::NOTHING)? };
-        if let Some(op) = self.exact_op(op, lane).filter(|_| to.align >= self.types().layout(ty).align) {
+        if let Some(op) = self.exact_op(op, lane)
+            && to.align >= self.types().layout(ty).align
+        {
             let count = self.types().fixed_len(ty).unwrap_or(0) as u32;
             let [target, left, right] = [to, left, right].map(|address| self.pointer(address));
             self.code.emit(Inst::Lanes { op, lane: scalar, count, target, left, right });

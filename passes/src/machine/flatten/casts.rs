@@ -61,9 +61,10 @@ impl Flatten<'_> {
         let is_signed = self.is_signed(to);
         let op = if is_signed { CastOp::FloatToSigned } else { CastOp::FloatToUnsigned };
         let value = self.code.cast(op, float, scalar);
-        let Some((least, greatest)) = self.types().int_range(to).filter(|_| self.spare_bits(to) > 0) else {
+        if self.spare_bits(to) == 0 {
             return value;
-        };
+        }
+        let Some((least, greatest)) = self.types().int_range(to) else { return value };
         let mut clamp = |value, beyond, limit| {
             let limit = self.int(scalar, limit);
             let is_beyond = self.test(beyond, is_signed, value, limit);

@@ -140,7 +140,9 @@ impl<'a> Translate<'a> for LowerAbi<'a> {
                     value = self.room_for(&route);
                     let copy = self.copy(at, (value, arg, route.layout));
                     self.insts.push(copy);
-                    deliveries.extend(is_in_memory.then_some((home, value, route.layout)));
+                    if is_in_memory {
+                        deliveries.push((home, value, route.layout));
+                    }
                 }
                 value = if is_in_memory { home } else { value };
             }

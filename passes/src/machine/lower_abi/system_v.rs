@@ -37,7 +37,9 @@ impl Convention for SystemV {
         }
         if position == Position::Result {
             // clang leaves a bare vector to LLVM, which returns it in as many registers as that takes.
-            if let Some(vector) = shapes.register(ty).filter(|_| !self.follows_gcc) {
+            if let Some(vector) = shapes.register(ty)
+                && !self.follows_gcc
+            {
                 return in_register(vector);
             }
             self.note_scalar_argument(Scalar::Pointer);

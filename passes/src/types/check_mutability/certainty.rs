@@ -20,7 +20,9 @@ fn follow(tree: &Tree, node: ExprId, found: &mut FxHashSet<ExprId>) -> bool {
     };
     let mut goes_on = true;
     tree.for_each_in_expr(node, &mut |child| goes_on = goes_on && follow(tree, child, found));
-    found.extend(step.filter(|_| goes_on));
+    if goes_on {
+        found.extend(step);
+    }
     goes_on && tree.at(node).ty != Type::NEVER
 }
 

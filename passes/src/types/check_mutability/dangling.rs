@@ -112,8 +112,10 @@ impl Dangling<'_> {
     }
 
     fn store(&mut self, local: Local, path: &[u32], value: Option<ExprId>) {
-        let given =
-            value.filter(|_| !self.addressed.contains(&local)).map_or_else(Vec::new, |value| self.references(value));
+        let given = match value {
+            Some(value) if !self.addressed.contains(&local) => self.references(value),
+            _ => Vec::new(),
+        };
         // A change to a part of a slice ends what is known of the whole, too.
         let is_apart = |held: &Reference| !held.path.starts_with(path) && !path.starts_with(&held.path);
         self.held.retain(|(holder, held, _)| *holder != local || is_apart(held));

@@ -150,8 +150,8 @@ impl Refusal<'_> {
     fn of_constant(&self, name: &str, declaration: Span) -> Diagnostic {
         let diagnostic = self.because(name, "is a constant").related(declaration, "declared here");
         let colons_at = |start| Span { start, end: start + 2 };
-        let mut nearby = (declaration.end..declaration.end + 2).map(colons_at).filter(|_| !declaration.is_none());
-        match nearby.find(|&colons| self.program.sources.text(colons) == "::") {
+        let mut nearby = (declaration.end..declaration.end + 2).map(colons_at);
+        match nearby.find(|&colons| !declaration.is_none() && self.program.sources.text(colons) == "::") {
             Some(colons) => diagnostic.fix("make it a variable", colons, ":="),
             None => diagnostic.hint("a name declared with `:=` rather than `::` is a variable"),
         }

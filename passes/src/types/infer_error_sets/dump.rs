@@ -48,7 +48,9 @@ impl ErrorSets {
             let name = if types.tags(set).is_some() { types.name(set) } else { String::new() };
             printer.comes_from(function.span);
             printer.write(format_args!("{} :: !{name} {}\n", function.name, braced(set)));
-            shown.extend(self.component_of.get(&set).copied().filter(|_| name.is_empty()));
+            if name.is_empty() {
+                shown.extend(self.component_of.get(&set).copied());
+            }
         }
         if !shown.is_empty() {
             printer.write("\ncomponents, each after those that feed it:\n");

@@ -13,9 +13,10 @@ pub fn check(types: &Types, graph: &ErrorGraph, sets: &ErrorSets) -> Vec<Diagnos
     let (mut members, mut found) = (FxHashMap::<Type, FxHashSet<Name>>::default(), Vec::new());
     let mut routes = None;
     for &flow in &graph.flows {
-        let Some(allowed) = types.tags(flow.target).filter(|_| flow.source != Source::Set(flow.target)) else {
+        if flow.source == Source::Set(flow.target) {
             continue;
-        };
+        }
+        let Some(allowed) = types.tags(flow.target) else { continue };
         let allowed = members.entry(flow.target).or_insert_with(|| allowed.iter().copied().collect());
         let mut foreign = match flow.source {
             Source::Tag(tag) => vec![tag],
@@ -60,8 +61,10 @@ fn refusal(types: &Types, flow: Flow, foreign: &[Name], path: &[Flow]) -> Diagno
 
 /// The set by its name, or by the function or the type that it was inferred for.
 fn owner(types: &Types, set: Type) -> String {
-    let declaration = types.declaration(set).filter(|_| set != Type::ANY_TAG);
-    declaration.map_or_else(|| "a stored error value".into(), |declaration| format!("`{}`", declaration.name))
+    match types.declaration(set) {
+        Some(declaration) if set != Type::ANY_TAG => format!("`{}`", declaration.name),
+        _ => "a stored error value".into(),
+    }
 }
 
 /// The shortest ways by which tags reach inferred sets.

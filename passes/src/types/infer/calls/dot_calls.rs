@@ -287,8 +287,10 @@ impl Infer<'_, '_> {
         };
         let (generic, others) = (self.queries.definition(template), args.items.len() + args.named.len());
         let [fits_whole, fits_apart] = [1, len].map(|count| generic.arity().admits(others + count));
-        let first = generic.params().first().and_then(|first| first.ty);
-        let Some(first) = first.filter(|_| fits_whole && fits_apart) else { return fits_whole };
+        if !fits_whole || !fits_apart {
+            return fits_whole;
+        }
+        let Some(first) = generic.params().first().and_then(|first| first.ty) else { return true };
         match generic.env.tree[first] {
             Form::Primitive { ty } => self.is_for_tuples(ty),
             // `$T` is the tuple only if every other argument for a `T` is one too.

@@ -33,7 +33,9 @@ impl Infer<'_, '_> {
                 (None, Some(value)) => LateArg::Constant(value, self.ty(node)),
                 (None, None) => LateArg::Passed,
             };
-            passed.extend((!matches!(kind, LateArg::Constant(..))).then_some(node));
+            if !matches!(kind, LateArg::Constant(..)) {
+                passed.push(node);
+            }
             late_args.push(kind);
             probe.items.push(Argument::Node(node));
         }

@@ -115,9 +115,9 @@ impl Infer<'_, '_> {
             return self.add(at, header.result, Expr::CallC { function: instance, args });
         }
         let constants: Option<Vec<_>> = nodes.iter().map(|&node| self.known(node)).collect();
-        match constants.filter(|_| header.result == Type::TYPE) {
-            Some(constants) => self.call_for_type(at, instance, &nodes, constants),
-            None => self.direct_call(at, instance, &nodes, header.result),
+        match constants {
+            Some(constants) if header.result == Type::TYPE => self.call_for_type(at, instance, &nodes, constants),
+            _ => self.direct_call(at, instance, &nodes, header.result),
         }
     }
 

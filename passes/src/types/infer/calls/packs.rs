@@ -42,16 +42,17 @@ impl Infer<'_, '_> {
             self.report(self.span(slice), PackError::SliceIntoPack { parameter: param.name.span });
             return None;
         }
-        let protocol = match param.ty.filter(|_| !param.is_comptime) {
-            Some(ty) => Some(protocol_family(self, env, ty)?),
-            None => None,
+        let protocol = match param.ty {
+            Some(ty) if !param.is_comptime => Some(protocol_family(self, env, ty)?),
+            _ => None,
         };
         let mut elements = Vec::new();
         for argument in args.items.iter_mut().skip(position) {
-            let node = self.argument_value(
-                *argument,
-                protocol.and_then(Const::as_type).filter(|_| self.is_cast(*argument)).map_or(Want::Any, Want::Hint),
-            );
+            let want = match protocol.and_then(Const::as_type) {
+                Some(protocol) if self.is_cast(*argument) => Want::Hint(protocol),
+                _ => Want::Any,
+            };
+            let node = self.argument_value(*argument, want);
             let node = self.storable(node, Reason::Parameter(param.name.span));
             *argument = Argument::Node(node);
             let site = if self.span(node).is_none() { at } else { self.span(node) };

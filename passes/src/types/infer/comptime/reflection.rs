@@ -50,8 +50,8 @@ impl Infer<'_, '_> {
         let types = self.types();
         match types.kind(ty) {
             TypeKind::Enum => types.variants(ty).get(position).map(|variant| (variant.name, variant.payload)),
-            TypeKind::Array(..) | TypeKind::Vector(..) => {
-                Some((Name::EMPTY, types.element(ty).filter(|_| types.fixed_len(ty) > Some(position as u64))?))
+            TypeKind::Array(_, element) | TypeKind::Vector(_, element) => {
+                (types.fixed_len(ty) > Some(position as u64)).then_some((Name::EMPTY, element))
             }
             _ => types.parts(ty).get(position).map(|part| (part.name, part.ty)),
         }

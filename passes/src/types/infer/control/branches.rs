@@ -102,7 +102,8 @@ impl Infer<'_, '_> {
         self.scoped(|this| {
             let outer = this.queries.visible_count(this.env.scope);
             let condition = this.condition(condition);
-            match (this.known_bool(condition).filter(|_| prunes), otherwise) {
+            let decided = if prunes { this.known_bool(condition) } else { None };
+            match (decided, otherwise) {
                 (Some(true), _) => this.branch(then, want),
                 (Some(false), Some(otherwise)) => this.kept_branch(otherwise, want),
                 (Some(false), None) => this.nothing(at),
@@ -205,13 +206,12 @@ impl Infer<'_, '_> {
         let has_any_float = has_float || found.iter().any(|&ty| self.types().is_float(ty));
         let hint = self.hint_for_literals(want, has_any_float).filter(|&hint| hint != Type::ANY);
         let default = if has_float { Type::F32 } else { Type::S64 };
-        if found.is_empty() {
-            found.extend(hint.into_iter().chain(has_literal.then_some(default)));
-        } else {
-            let types = self.types();
-            let all = found.clone();
-            found.sort_by_key(|&ty| !all.iter().all(|&other| types.widens(other, ty)));
-            found.extend(hint.into_iter().chain(has_float.then_some(default)));
+        let needs_default = if found.is_empty() { has_literal } else { has_float };
+        let all = found.clone();
+        found.sort_by_key(|&ty| !all.iter().all(|&other| self.types().widens(other, ty)));
+        found.extend(hint);
+        if needs_default {
+            found.push(default);
         }
         if has_null {
             let optionals: Vec<_> = found.iter().map(|&ty| self.types_mut().optional(ty)).collect();

@@ -149,8 +149,10 @@ impl Infer<'_, '_> {
 
     /// A failable that the function returns passes its error on.
     pub fn forwarded(&mut self, node: ExprId) -> ExprId {
-        let own =
-            self.draft.result.filter(|_| self.draft.error_set.is_some()).map(|result| self.types().success(result));
+        if self.draft.error_set.is_none() {
+            return node;
+        }
+        let own = self.draft.result.map(|result| self.types().success(result));
         match (self.types().failable(self.ty(node)), own) {
             (Some((value, _)), Some(own)) if own != Type::VOID || value == Type::VOID => {
                 self.propagating(self.span(node), node, false)

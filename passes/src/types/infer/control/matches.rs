@@ -54,7 +54,10 @@ impl Infer<'_, '_> {
             || missing_cases(self.types(), self.ty(subject), &earlier).is_some_and(|missing| missing.is_empty());
         let needs_value =
             ty != Type::VOID && (ty != Type::NEVER || is_owed_total || (wants_value && want != Want::Result));
-        if let Some(left_at) = target.left_at.filter(|_| needs_value && ty != Type::ERROR) {
+        if let Some(left_at) = target.left_at
+            && needs_value
+            && ty != Type::ERROR
+        {
             return self.fail(left_at, PatternError::BreakWithoutValue);
         }
         if is_faulty {
@@ -127,8 +130,8 @@ impl Infer<'_, '_> {
             self.flow.type_arms.push((self.variable_of(subject), filter));
         }
         let (binding, body) = self.scoped(|this| {
-            for source in this.source_list(arm.patterns).into_iter().filter(|_| patterns.is_empty()) {
-                this.excuse_payload_in(source);
+            if patterns.is_empty() {
+                this.source_list(arm.patterns).into_iter().for_each(|source| this.excuse_payload_in(source));
             }
             let binding = arm.binding.and_then(|name| this.payload_binding(name, ty, &patterns, arm.patterns.len()));
             (binding, this.branch(arm.body, want))
@@ -189,10 +192,12 @@ impl Infer<'_, '_> {
             },
             TypeKind::Enum if self.types().is_tagged_enum(subject) => {
                 let is_own = if let Form::Field { base, .. } = form { self.type_expr(base) == subject } else { true };
-                match word.filter(|_| is_own).map(|name| (name, self.queries.position_of(subject, name.name))) {
-                    Some((_, Some(position))) => return Some(Pattern::Variant(subject, position as u32)),
-                    Some((name, None)) => _ = self.no_type_member(subject, name),
-                    None => _ = self.report(at, PatternError::NotAVariant(subject)),
+                match word {
+                    Some(name) if is_own => match self.queries.position_of(subject, name.name) {
+                        Some(position) => return Some(Pattern::Variant(subject, position as u32)),
+                        None => _ = self.no_type_member(subject, name),
+                    },
+                    _ => _ = self.report(at, PatternError::NotAVariant(subject)),
                 }
             }
             TypeKind::ErrorSet if let Form::Variant { name } | Form::ErrorTag { name } = form => {

@@ -62,8 +62,10 @@ impl Infer<'_, '_> {
             let ty = self.types_mut().intern(TypeKind::Failable { value: success, set });
             value = self.add(at, ty, Expr::ErrorFlow { value, source, target: set });
         }
-        let types =
-            self.types().tuple_elements(success).filter(|_| values.len() != 1).map_or(vec![success], <[Type]>::to_vec);
+        let types = match self.types().tuple_elements(success) {
+            Some(elements) if values.len() != 1 => elements.to_vec(),
+            _ => vec![success],
+        };
         let values: Vec<_> = values
             .iter()
             .zip(types)

@@ -105,9 +105,10 @@ impl Infer<'_, '_> {
         }
         let node = self.settle(written, Reason::None);
         let source = self.ty(node);
-        let Some(into) = self.protocol_into(at, target).filter(|_| source != Type::ERROR) else {
+        if source == Type::ERROR {
             return self.poison(at);
-        };
+        }
+        let Some(into) = self.protocol_into(at, target) else { return self.poison(at) };
         if !self.has_into(at, source, target) {
             if let Some(converted) = self.convert_by_nearby_into(at, node, target) {
                 return converted;

@@ -78,7 +78,7 @@ impl Infer<'_, '_> {
             let words = [thunk, node].map(|pointer| self.converted(Conversion::Same, pointer, Type::RAW_POINTER));
             return Some(self.record(at, to, words.into_iter().enumerate()));
         }
-        let captures = self.list(callee.is_none().then_some(node).as_slice());
+        let captures = if callee.is_some() { self.list(&[]) } else { self.list(&[node]) };
         Some(self.add(at, to, Expr::Closure { function, captures }))
     }
 

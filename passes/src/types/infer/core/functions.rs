@@ -48,7 +48,8 @@ impl Infer<'_, '_> {
 
     /// A literal means the same at every call, so it can be checked without one.
     fn check_literal_default(&mut self, param: &Parameter) {
-        if let Some(default) = param.default.filter(|_| param.kind == ParamKind::Plain)
+        if let Some(default) = param.default
+            && param.kind == ParamKind::Plain
             && let Form::Integer { .. } | Form::Float { .. } | Form::String { .. } | Form::Bool { .. } | Form::Null =
                 self.source(default)
         {
@@ -61,8 +62,9 @@ impl Infer<'_, '_> {
         (self.draft.result, self.draft.result_span) = (Some(result), span);
         self.draft.error_set = match self.types().failable(result) {
             // A faulty result may have been meant to fail.
-            _ if result == Type::ERROR => may_fail.then(|| self.fresh_set()),
-            failable => failable.filter(|_| may_fail).map(|(_, set)| set),
+            _ if may_fail && result == Type::ERROR => Some(self.fresh_set()),
+            Some((_, set)) if may_fail => Some(set),
+            _ => None,
         };
     }
 
@@ -154,7 +156,9 @@ impl Infer<'_, '_> {
                 let (result, span) = (self.ty(node), self.span(node));
                 self.expect_result(result, span, false);
                 // From here on the function can call itself.
-                if let Some((instance, params)) = self.flow.awaiting_result.take().filter(|_| result != Type::ERROR) {
+                if let Some((instance, params)) = self.flow.awaiting_result.take()
+                    && result != Type::ERROR
+                {
                     self.queries.set_header(instance, params, result, span);
                 }
                 node

@@ -100,9 +100,8 @@ impl Infer<'_, '_> {
             TypeKind::Closure(_) => {
                 ["fn_ptr", "env"].iter().position(|&part| part == word).map(|part| self.part(at, base, part))
             }
-            TypeKind::Vector(len, lane) => {
-                let position =
-                    ["xyzw", "rgba"].iter().find_map(|lanes| lanes.find(word).filter(|_| word.len() == 1))?;
+            TypeKind::Vector(len, lane) if word.len() == 1 => {
+                let position = ["xyzw", "rgba"].iter().find_map(|lanes| lanes.find(word))?;
                 let index = (position < len as usize).then(|| self.integer(name.span, position as u64))?;
                 Some(self.add(at, lane, Expr::Index { base, index }))
             }
@@ -114,7 +113,7 @@ impl Infer<'_, '_> {
     fn length_of(&mut self, at: Span, value: ExprId, len: u64) -> ExprId {
         let len = self.integer(at, len);
         let is_needed = !self.is_plain_read(value) && self.draft.kind != DraftKind::CompileTime;
-        self.after(is_needed.then_some(value).as_slice(), len)
+        if is_needed { self.after(&[value], len) } else { len }
     }
 
     /// A field of a struct or union, or of one of its anonymous members.

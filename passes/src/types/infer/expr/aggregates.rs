@@ -17,7 +17,8 @@ impl Infer<'_, '_> {
     fn built_type(&mut self, want: Want) -> Option<Type> {
         let (ty, types) = (self.hint(want)?, self.types());
         let ty = std::iter::successors(Some(ty), |&ty| types.payload(ty)).last()?;
-        let ty = types.pointee(ty).filter(|_| matches!(want, Want::Type(_, Reason::Parameter(_)))).unwrap_or(ty);
+        let is_argument = matches!(want, Want::Type(_, Reason::Parameter(_)));
+        let ty = if is_argument { types.pointee_or_self(ty) } else { ty };
         self.complete(ty);
         (ty != Type::ANY && ty != Type::VOID).then_some(ty)
     }
@@ -240,12 +241,14 @@ impl Infer<'_, '_> {
         if let (Some(whole), Some(wanted)) = (whole, wanted_len.filter(|&wanted| wanted != len)) {
             return self.fail(at, AggregateError::WrongLength { ty: whole, wanted, found: len });
         }
-        let ty = whole
-            .filter(|_| wanted_len.is_some())
-            .unwrap_or_else(|| self.types_mut().intern(TypeKind::Array(len, element)));
+        let ty = match whole {
+            Some(whole) if wanted_len.is_some() => whole,
+            _ => self.types_mut().intern(TypeKind::Array(len, element)),
+        };
         let elements = self.list(&nodes);
         let array = self.add_over(&nodes, at, ty, Expr::Array { elements });
-        match whole.filter(|_| wanted_len.is_none() && !self.is_poison(array)) {
+        match whole {
+            _ if wanted_len.is_some() || self.is_poison(array) => array,
             Some(slice) if len == 0 => self.constant(at, slice, Const::ZERO),
             Some(_) => self.view(array),
             None => array,

@@ -215,6 +215,6 @@ impl Infer<'_, '_> {
             return [a, b, Type::S64].into_iter().find(|&ty| holds(ty, a) && holds(ty, b));
         };
         let elements: Option<Vec<_>> = first.iter().zip(second).map(|(&a, &b)| self.holding_both(a, b)).collect();
-        Some(self.types_mut().tuple(&elements.filter(|_| first.len() == second.len())?))
+        if first.len() == second.len() { Some(self.types_mut().tuple(&elements?)) } else { None }
     }
 }

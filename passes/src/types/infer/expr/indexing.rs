@@ -32,8 +32,10 @@ impl Infer<'_, '_> {
 
     /// The length, where the type or a constant string gives it.
     fn known_len(&self, base: ExprId) -> Option<u64> {
-        let text = self.known(base).and_then(Const::as_string).filter(|_| self.types().is_string(self.ty(base)));
-        self.types().fixed_len(self.ty(base)).or(text.map(|text| text.as_slice().len() as u64))
+        if !self.types().is_string(self.ty(base)) {
+            return self.types().fixed_len(self.ty(base));
+        }
+        Some(self.known(base).and_then(Const::as_string)?.as_slice().len() as u64)
     }
 
     pub fn index(&mut self, at: Span, base: SourceId, index: SourceId) -> ExprId {

@@ -65,12 +65,12 @@ impl Infer<'_, '_> {
         let otherwise = self.conditionally(|this| this.value(right, Want::Hint(payload)));
         let (optional, payload) = self.widened_for(optional, payload, otherwise, hint);
         let stays_optional = self.ty(otherwise) == Type::NULL || self.kind(otherwise) == self.kind(optional);
-        let otherwise = match self.convert(otherwise, payload, Strength::Implicit).filter(|_| !stays_optional) {
-            Some(converted) => converted,
-            None if stays_optional || self.types().payload(self.ty(otherwise)).is_some() => {
+        let otherwise = match self.convert(otherwise, payload, Strength::Implicit) {
+            Some(converted) if !stays_optional => converted,
+            _ if stays_optional || self.types().payload(self.ty(otherwise)).is_some() => {
                 self.coerce(otherwise, self.ty(optional), Reason::None)
             }
-            None => self.coerce(otherwise, payload, Reason::None),
+            _ => self.coerce(otherwise, payload, Reason::None),
         };
         self.add(at, self.ty(otherwise), Expr::Coalesce { optional, otherwise })
     }
