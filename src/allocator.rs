@@ -40,3 +40,14 @@ unsafe impl GlobalAlloc for StopsWhenFull {
         unsafe { MiMalloc.dealloc(memory, layout) }
     }
 }
+
+/// C++'s `std::get_new_handler`, which `new` asks when it fails. mimalloc has a weak one that hides the real one and
+/// always gives null, so that LLVM's `new` would throw into Rust whatever handler had been set.
+// SAFETY: the signature is that of <new>, and the handler does not return.
+#[unsafe(export_name = "_ZSt15get_new_handlerv")]
+extern "C" fn get_new_handler() -> extern "C" fn() {
+    extern "C" fn stop() {
+        sx::out_of_memory()
+    }
+    stop
+}

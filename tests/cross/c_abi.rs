@@ -4,7 +4,7 @@ use crate::c_signatures::{Extensions, generate};
 use crate::machines::Machine;
 use crate::project::Project;
 
-const SEEDS: [u64; 3] = [1, 2, 3];
+const SEEDS: [u64; 3] = [1, 2, 11];
 const SIGNATURES: usize = 40;
 
 fn agrees_with(compiler: &str, target: &str, machine: Machine, extensions: Extensions) {

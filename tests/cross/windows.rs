@@ -31,7 +31,11 @@ fn lld_link_gets_the_libraries_in_its_own_words() {
 /// Microsoft's libraries cannot be had here, so MinGW's go under their names.
 #[test]
 fn lld_link_makes_a_program_that_runs() {
-    let project = Project::new(HELLO).with("lib/README", "");
+    let variables = "c :: #library \"c\"; own :: #library \"own\"; __argc : s32 #foreign c; two : s32 #foreign own;";
+    let source = HELLO.replace("3 }", "__argc + two }") + variables;
+    let project = Project::new(&source).with("lib/own.c", "int two = 2;");
+    project.start("x86_64-w64-mingw32-gcc -c lib/own.c").exits(0);
+    project.start("x86_64-w64-mingw32-ar rcs lib/own.lib own.o").exits(0);
     let file = |name: &str| project.start(&format!("x86_64-w64-mingw32-gcc -print-file-name={name}")).stdout;
     for (ours, theirs) in [
         ("libmingw32.a", "libcmt"),

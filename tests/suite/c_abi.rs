@@ -54,6 +54,16 @@ fn the_processor_decides_where_a_wide_vector_goes() {
         let head = llvm.lines().find(|line| line.starts_with("declare") && line.contains("@mix(")).unwrap();
         assert_eq!(head.matches("ptr").count(), in_memory, "{head}");
     }
+    let wrapped =
+        source.replace("Vector(16, f32)", "Wrapped") + "Wrapped :: struct { lanes: Vector(8, f32); end: [0]u8; }";
+    for (target, in_memory) in [("linux", false), ("x86_64-linux-android", true)] {
+        let built =
+            Project::new(&wrapped).sx(&format!("build app.sx --target {target} --cpu haswell --emit llvm -o -"));
+        assert_eq!(
+            built.exits(0).stdout.lines().any(|line| line.contains("@mix(") && line.contains("byval")),
+            in_memory
+        );
+    }
     let variadic = source.replace("f32)) ->", "f32), ..rest: []Any) ->");
     build(&variadic, "haswell").exits(1).says("--> app.sx:3:").says("is variadic");
 }

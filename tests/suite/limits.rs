@@ -132,3 +132,21 @@ fn exhausted_memory() {
         within(megabytes * 1000, &project, args).exits(1).says_in_one_line("memory");
     }
 }
+
+/// Just below the least limit that will do, it is LLVM that runs out.
+#[test]
+fn barely_too_little_memory() {
+    let project = Project::new("#import \"modules/std.sx\";\nmain :: () { print(\"{}\", 1.5); }");
+    let (mut too_little, mut enough) = (400_000, 1_400_000);
+    while enough - too_little > 100 {
+        let kilobytes = (too_little + enough) / 2;
+        let outcome = within(kilobytes, &project, "run app.sx");
+        if outcome.status == 0 {
+            enough = kilobytes;
+        } else {
+            outcome.exits(1).says_in_one_line("memory");
+            too_little = kilobytes;
+        }
+    }
+    within(enough + 10_000, &project, "run app.sx").exits(0).prints("1.500000");
+}

@@ -42,13 +42,15 @@ impl Job<'_> {
     /// Code reaches a DLL's variable through the pointer `__imp_name`. Where a static library has the variable instead,
     /// MinGW's linker does not make that pointer, and Microsoft's makes it but does not look for the variable.
     fn retry_without_dlls(&self, undefined: Vec<String>) -> Result<(), Error> {
+        if self.linker.dialect == Dialect::Microsoft {
+            // `lld-link` reports the variable, and `link.exe` the pointer.
+            let names = undefined.iter().map(|name| name.trim_start_matches("__imp_"));
+            return self.attempt(&Vec::from_iter(names.map(|name| joined("-include:", name))));
+        }
         let is_plain = |name: &&str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         let names: Vec<_> = undefined.iter().filter_map(|name| name.strip_prefix("__imp_")).filter(is_plain).collect();
         if names.is_empty() {
             return Err(Error::UndefinedSymbols(undefined));
-        }
-        if self.linker.dialect == Dialect::Microsoft {
-            return self.attempt(&Vec::from_iter(names.iter().map(|name| joined("-include:", name))));
         }
         // Given the pointer under its own name, the linker would take a missing variable for a DLL's.
         let pointer =

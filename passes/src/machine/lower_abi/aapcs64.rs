@@ -4,7 +4,7 @@
 use super::leaves::{Leaf, Shapes};
 use super::prototype::{Convention, Passings, Position, in_memory, in_register, integer};
 use smallvec::smallvec;
-use sx_ir::{Os, Passing, Piece, Register, Scalar, Target, Type};
+use sx_ir::{Os, Passing, Piece, Register, Scalar, Target, Type, TypeKind};
 
 const GENERAL_REGISTERS: usize = 8;
 
@@ -76,6 +76,12 @@ impl Aapcs64 {
             Some(vector) if layout.size < 8 => return self.tiny_vector(vector, position),
             _ => {}
         }
+        if self.follows_gcc
+            && matches!(layout.size, 8 | 16)
+            && let Some(vector) = wrapped_vector(ty, shapes)
+        {
+            return run(vector, 1);
+        }
         if layout.size <= 64
             && (self.has_float_arguments || position == Position::Result)
             && let Some((register, count)) = homogeneous(&shapes.leaves(ty), layout.size)
@@ -96,6 +102,17 @@ impl Aapcs64 {
             ..=8 => in_register(word),
             _ => run(word, 2),
         }
+    }
+}
+
+/// GCC takes a struct that one vector fills for that vector, whatever empty members it has.
+fn wrapped_vector(ty: Type, shapes: &Shapes) -> Option<Register> {
+    let types = shapes.types;
+    match (types.kind(ty), &shapes.members(ty)[..]) {
+        (TypeKind::Vector(..), _) => shapes.register(ty),
+        (TypeKind::Union, _) => None,
+        (_, &[(_, only)]) if types.layout(only).size == types.layout(ty).size => wrapped_vector(only, shapes),
+        _ => None,
     }
 }
 

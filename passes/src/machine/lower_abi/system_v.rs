@@ -4,7 +4,7 @@
 use super::leaves::{Leaf, Shapes};
 use super::prototype::{Convention, Passings, Position, in_memory, in_register, integer};
 use smallvec::{SmallVec, smallvec};
-use sx_ir::{Layout, Passing, Piece, Register, Scalar, Target, Type};
+use sx_ir::{Layout, Passing, Piece, Register, Scalar, Target, Type, TypeKind, Types};
 
 const GENERAL_REGISTERS: usize = 6;
 const FLOAT_REGISTERS: usize = 8;
@@ -75,6 +75,8 @@ impl SystemV {
         let mut leaves = SmallVec::<[Leaf; 8]>::from_slice(&shapes.leaves(ty));
         if self.follows_gcc {
             leaves.extend(phantoms(ty, shapes)?);
+        } else if has_field_beside_wide_vector(ty, shapes.types) {
+            return None;
         }
         for leaf in &mut leaves {
             match leaf.register {
@@ -92,6 +94,19 @@ impl SystemV {
             }
             _ if size > 16 => None,
             _ => Some([0, 8].into_iter().filter_map(|start| eightbyte(&leaves, start)).collect()),
+        }
+    }
+}
+
+/// clang keeps such a struct out of the registers even if that field has no bytes.
+fn has_field_beside_wide_vector(ty: Type, types: &Types) -> bool {
+    match types.kind(ty) {
+        _ if types.layout(ty).size <= 16 => false,
+        TypeKind::Array(_, element) => has_field_beside_wide_vector(element, types),
+        kind => {
+            let parts = types.parts(ty);
+            (kind != TypeKind::Union && parts.len() > 1)
+                || parts.iter().any(|part| has_field_beside_wide_vector(part.ty, types))
         }
     }
 }
