@@ -11,7 +11,7 @@ endif
 # `test`, `test-cross` and `lint` share one build. With other options cargo would choose other features, and build again.
 FULL_TEST := --workspace --locked --profile full-test --config 'build.rustc-workspace-wrapper="scripts/rustc-for-tests"'
 
-.PHONY: build run quick test test-cross bench lint install dist
+.PHONY: build run quick test test-cross bench bench-nesting lint install dist
 
 build:
 	@scripts/setup build
@@ -33,6 +33,9 @@ test:
 bench: build
 	@scripts/setup test
 	benches/run.py "$(SX)"
+
+bench-nesting: build
+	benches/nesting.py "$(SX)"
 
 # The conformance tests use every core themselves.
 test-cross:
