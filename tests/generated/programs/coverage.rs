@@ -8,7 +8,7 @@ use proptest::strategy::{Strategy, ValueTree};
 const DECLARED: [&str; 5] = ["#packed", "#thread_local", "#export fn", "#export \"", "#noescape"];
 
 /// What counts only when the model runs it, by the name that it has in `Code::noting`.
-const RUN: [&[&str]; 12] = [
+const RUN: &[&[&str]] = &[
     &["#require", "#ensure", "#invariant"],
     &["a named argument", "a default argument", "a named argument of a generic", "a named argument of a method"],
     &["#tail", "#noescape"],
@@ -21,6 +21,25 @@ const RUN: [&[&str]; 12] = [
     &["an odd width", "a float", "a struct", "a tuple", "an array", "an enum", "an optional", "a pointer", "a slice"],
     &["a closure", "a generic", "a protocol", "raise", "try", "catch", "defer", "onfail"],
     &["a vector", "inline for", "a variadic", "a pack", "a function pointer"],
+    &["an if of literals", "a match of literals", "a block of a literal", "a literal in nested generics"],
+    &["1 << n", "~(1 << n)", "sqrt of a literal", "an integer operation where a float is expected"],
+    &["literals on the left", "literals on the right", "literals beside a vector"],
+    &["literals in an optional", "literals in a tuple", "literals in a field", "literals in a lane"],
+    &["literals in an element", "literals in an argument", "literals in a result"],
+    &["a swapped comparison", "a swapped comparison that only has to agree"],
+    &["a global constant", "a local constant", "a constant of any expression"],
+    &["a scalar constant", "an aggregate constant", "a constant slice", "the bits of a constant float"],
+    &["an address as a number in a constant", "malloc in a global constant", "malloc in a local constant"],
+    &["a narrowed payload", "a method on a narrowed payload", "a narrowed assignment that clears"],
+    &["narrowing ended by an assignment", "narrowing ended by @", "a kept address of an optional"],
+    &["narrowing ended by an argument", "narrowing ended by a method", "narrowing and a loop", "narrowing and defer"],
+    &["a conversion in a tuple", "a conversion in an optional", "a conversion of null"],
+    &["converting to an optional", "converting to a wider number", "converting to Any", "converting to *void"],
+    &["converting an array to a slice", "converting a pointer to a slice", "converting between strings"],
+    &["converting an array's address to [*]", "converting a slice to [*]", "converting a pointer to [*]"],
+    &["converting to a closure", "converting to a protocol", "converting a pointer to a protocol"],
+    &["named results", "failable named results", "named results that fail"],
+    &["a union", "an odd width in a union's nameless struct"],
 ];
 
 #[test]

@@ -12,22 +12,24 @@ use std::collections::HashSet;
 const MAX_WEIGHT: usize = 8;
 
 /// A seed for the declarations, and one for each statement of each function. The last function is `run`.
-/// Shrinking drops statements and functions.
-pub type Recipe = (u64, Vec<Vec<u64>>);
+/// It ends with a `Writer::crossing` for each of the last seeds. Shrinking drops statements and functions.
+pub type Recipe = (u64, Vec<Vec<u64>>, Vec<u64>);
 
 /// The program, and the features that it reaches when it runs.
-pub fn mixed_program((seed, bodies): &Recipe) -> (Program, HashSet<String>) {
+pub fn mixed_program((seed, bodies, crossings): &Recipe) -> (Program, HashSet<String>) {
     let (mut writer, mut machine) = (Writer::new(*seed), Machine::default());
     let mut source = writer.types() + &writer.globals(&mut machine) + &writer.impls();
     let (run, helpers) = bodies.split_last().unwrap();
     helpers.iter().for_each(|seeds| source += &writer.function(*seed, seeds));
-    let mut statements = writer.statements(run);
+    let mut statements = writer.statements(run, Writer::statement);
+    statements.extend(writer.statements(crossings, Writer::crossing));
     for callee in writer.callees.clone() {
         statements.push(show(writer.nested(|this| this.marked_call(&callee)), &callee.signature.result));
     }
     let variables = writer.scope.variables.iter().filter(|variable| !variable.ty.borrows());
     statements.extend(variables.map(|variable| show(read(named(&variable.name)), &variable.ty)));
-    (finish(&source, statements, &mut machine), machine.features)
+    statements.extend(writer.farewells);
+    (finish(&(source + &writer.helpers), statements, &mut machine), machine.features)
 }
 
 pub fn arithmetic_program(seed: u64, ty: &Ty) -> Program {

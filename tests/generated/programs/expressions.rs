@@ -7,10 +7,6 @@ use super::types::{S64, Ty};
 use super::values::{COMPARISONS, Value};
 use super::writer::Writer;
 
-fn some(payload: Value) -> Value {
-    Value::Variant(1, Some(payload.into()))
-}
-
 impl Writer {
     pub fn expected(&mut self, ty: &Ty) -> Code {
         match self.rng.u8(..8) {
@@ -24,6 +20,7 @@ impl Writer {
                 let (from, ty) = (self.type_where(Ty::is_number).unwrap(), ty.clone());
                 self.exact(&from).map("xx §", move |value| value.convert(&ty))
             }
+            4 if ty.is_number() && self.scope.depth > 0 && self.rng.bool() => self.with_untyped(ty),
             _ => self.exact(ty),
         }
     }
@@ -50,8 +47,8 @@ impl Writer {
                 sequence(", ", parts).map(template, Value::Parts)
             }
             Ty::Optional(_) if self.one_in(3) => constant("null", Value::zero(ty)),
-            Ty::Optional(payload) if self.rng.bool() => self.literal(payload).map("§", some),
-            Ty::Optional(payload) => self.exact(payload).map("§", some),
+            Ty::Optional(payload) if self.rng.bool() => self.literal(payload).map("§", Value::some),
+            Ty::Optional(payload) => self.exact(payload).map("§", Value::some),
             Ty::Enum(_, payloads) => {
                 let index = self.rng.usize(..payloads.len());
                 match &payloads[index] {
@@ -147,6 +144,11 @@ impl Writer {
                 cast(constant(format!("{query}({measured})"), Value::Int(bytes.into())).noting(query), ty)
             }
             5 => self.constrained(ty),
+            6 if ty.is_int()
+                && let Some(operation) = self.beside_untyped(ty) =>
+            {
+                cast(operation, ty)
+            }
             _ => {
                 let (operator, left) = (self.choose(operators(ty)), self.exact(ty));
                 binary(left, operator, self.right_operand(operator, ty), ty)

@@ -73,7 +73,7 @@ impl Writer {
     }
 
     fn function_body(&mut self, result: &Ty, seeds: &[u64]) -> Code {
-        let mut statements = self.statements(seeds);
+        let mut statements = self.statements(seeds, Self::statement);
         // Methods have no statements, and are kept small since a program has several.
         self.scope.depth -= u32::from(seeds.is_empty());
         match self.scope.may_fail && self.one_in(3) {
@@ -84,12 +84,12 @@ impl Writer {
     }
 
     /// Each statement has dice of its own, so that dropping one leaves the others much as they were.
-    pub fn statements(&mut self, seeds: &[u64]) -> Vec<Code<()>> {
+    pub fn statements(&mut self, seeds: &[u64], write: fn(&mut Self) -> Code<()>) -> Vec<Code<()>> {
         let (outer, mut statements) = (self.rng.clone(), Vec::new());
         self.scope.depth = DEPTH;
         for &seed in seeds {
             self.rng.seed(seed);
-            statements.push(self.statement());
+            statements.push(write(self));
         }
         self.rng = outer;
         statements

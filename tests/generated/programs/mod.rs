@@ -2,19 +2,25 @@
 //! the expected output owes nothing to the compiler's front end, which the three ways of running share.
 
 mod calls;
+mod constants;
 mod contracts;
+mod conversions;
 mod coverage;
 mod declarations;
 mod expressions;
 mod formats;
 mod functions;
+mod literals;
 mod loops;
 mod machine;
+mod narrowing;
 mod numbers;
 mod operators;
 mod places;
+mod results;
 mod statements;
 mod types;
+mod unions;
 mod values;
 mod writer;
 
@@ -29,11 +35,11 @@ use std::ops::Range;
 use types::Ty;
 
 const BATCH: usize = 25;
-const USUAL_PROGRAMS: u64 = 50;
+const USUAL_PROGRAMS: u64 = 40;
 
 fn recipes() -> impl Strategy<Value = Recipe> {
     let seed = || any::<u64>().no_shrink();
-    (seed(), vec(vec(seed(), 0..5), 1..5))
+    (seed(), vec(vec(seed(), 0..5), 1..5), vec(seed(), 0..6))
 }
 
 #[test]

@@ -22,7 +22,7 @@ pub fn binary(left: Code, operator: &'static str, right: Code, ty: &Ty) -> Code 
     operands.map("(§)", move |both| both[0].convert(&ty).binary(operator, &both[1].operand_of(&ty)).convert(&ty))
 }
 
-fn comparison(left: Code, operator: &'static str, right: Code) -> Code {
+pub fn comparison(left: Code, operator: &'static str, right: Code) -> Code {
     sequence(&format!(" {operator} "), vec![left, right])
         .map("(§)", move |both| both[0].compare(operator, &both[1]).into())
 }
@@ -98,7 +98,11 @@ impl Writer {
         let Ty::Vector(_, lane) = ty else { return None };
         let (operator, right) =
             (self.choose(&operators(lane)[..if lane.is_int() { 3 } else { 4 }]), self.choose(&[ty, lane]));
-        Some((operator, self.exact(right)))
+        let is_untyped = right.is_number() && self.rng.bool();
+        Some((
+            operator,
+            if is_untyped { self.untyped(lane).noting("literals beside a vector") } else { self.exact(right) },
+        ))
     }
 
     /// A constant, which the compiler folds, or the same number from a call, which it cannot.

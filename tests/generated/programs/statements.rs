@@ -18,6 +18,20 @@ pub fn braced<T: 'static>(statements: Vec<Code<()>>, last: Code<T>) -> Code<T> {
     })
 }
 
+/// Statements one after another, with no scope of their own.
+pub fn lines(statements: Vec<Code<()>>) -> Code<()> {
+    sequence("\n", statements).map("§", drop)
+}
+
+/// A declaration. The template is what follows the name.
+pub fn bind(name: &str, template: &str, value: Code) -> Code<()> {
+    let name = name.to_owned();
+    value.then(&format!("{name} {template};"), move |value, machine| {
+        machine.bind(&name, value);
+        Ok(())
+    })
+}
+
 pub fn show(value: Code, ty: &Ty) -> Code<()> {
     if ty.is_number() {
         return see(value, ty);
@@ -49,7 +63,7 @@ impl Writer {
 
     pub fn statement(&mut self) -> Code<()> {
         self.persist(|this| {
-            let (ty, kinds) = (this.any_type(), if this.scope.depth == 0 { 14 } else { 38 });
+            let (ty, kinds) = (this.any_type(), if this.scope.depth == 0 { 14 } else { 39 });
             Some(match this.rng.u8(..kinds) {
                 0..=2 => this.declaration(&ty),
                 3..=7 => this.assignment(&ty)?,
@@ -76,6 +90,7 @@ impl Writer {
                     see(this.nested(|this| this.nan_fallback(&float)), &float)
                 }
                 33 => see(this.nested(|this| this.indirect_call(&S64))?, &S64),
+                34 => this.crossing(),
                 _ => {
                     let callee = this.callee_where(|_| true)?;
                     show(this.nested(|this| this.marked_call(&callee)), &callee.signature.result)
@@ -84,24 +99,34 @@ impl Writer {
         })
     }
 
+    /// A statement about a place where features meet, which chance alone would seldom reach.
+    pub fn crossing(&mut self) -> Code<()> {
+        match self.rng.u8(..14) {
+            0 | 1 => lines((0..3).map(|_| self.untyped_in_place()).collect()),
+            2 => self.mirrored_comparisons(),
+            3..=5 => self.constant_and_variable(),
+            6..=8 => self.narrowing(),
+            9..=11 => self.conversion_of_parts(),
+            12 => self.named_results(),
+            _ => self.union(),
+        }
+    }
+
     fn binding(&mut self, ty: &Ty, binder: &str, value: Code) -> Code<()> {
-        let name = self.declare(ty, true);
-        value.then(&format!("{name} {binder} §;"), move |value, machine| {
-            machine.bind(&name, value);
-            Ok(())
-        })
+        bind(&self.declare(ty, binder != "::"), &format!("{binder} §"), value)
     }
 
     fn declaration(&mut self, ty: &Ty) -> Code<()> {
         let (binder, value) = match self.rng.u8(..8) {
             0 => (format!(": {ty}"), constant("", Value::zero(ty))),
             1..=3 => (format!(": {ty} ="), self.expected(ty)),
+            4 => ("::".into(), self.exact(ty).noting("a constant of any expression")),
             _ => (":=".into(), self.exact(ty)),
         };
         self.binding(ty, &binder, value)
     }
 
-    fn assignment(&mut self, ty: &Ty) -> Option<Code<()>> {
+    pub fn assignment(&mut self, ty: &Ty) -> Option<Code<()>> {
         let target = self.nested(|this| this.place(ty, true))?;
         Some(match self.rng.u8(..8) {
             0..=3 if ty.is_number() => {

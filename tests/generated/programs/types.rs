@@ -52,6 +52,10 @@ impl Ty {
         matches!(self, Self::Struct(name, _) | Self::Enum(name, _) if !name.starts_with("Box"))
     }
 
+    pub fn is_packed(&self) -> bool {
+        matches!(self, Self::Struct(name, _) if name.starts_with('P'))
+    }
+
     /// Whether it can be a field of a struct that is exported.
     pub fn has_c_form(&self) -> bool {
         match self {
@@ -70,11 +74,10 @@ impl Ty {
             Self::Int { bits, .. } | Self::Float { bits } => Some([bits.div_ceil(8).next_power_of_two(); 2].into()),
             Self::Bool => Some((1, 1)),
             Self::Struct(..) | Self::Tuple(_) | Self::Array(..) => {
-                let is_packed = matches!(self, Self::Struct(name, _) if name.starts_with('P'));
                 let (mut end, mut strictest) = (0u32, 1);
                 for (_, part) in self.parts() {
                     let (size, alignment) = part.layout()?;
-                    let alignment = if is_packed { 1 } else { alignment };
+                    let alignment = if self.is_packed() { 1 } else { alignment };
                     (end, strictest) = (end.next_multiple_of(alignment) + size, alignment.max(strictest));
                 }
                 Some((end.next_multiple_of(strictest), strictest))

@@ -44,6 +44,10 @@ impl Value {
         }
     }
 
+    pub fn some(payload: Self) -> Self {
+        Self::Variant(1, Some(payload.into()))
+    }
+
     /// An integer, or the index of a variant.
     pub fn int(&self) -> i128 {
         match *self {

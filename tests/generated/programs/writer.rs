@@ -4,6 +4,7 @@ use super::machine::{Code, Function};
 use super::operators::{Key, Overload};
 use super::types::Ty;
 use fastrand::Rng;
+use std::mem;
 
 #[derive(Clone)]
 pub struct Variable {
@@ -83,6 +84,10 @@ pub struct Writer {
     pub probes: Vec<(Ty, Function)>,
     pub overloads: Vec<Overload>,
     pub keys: Vec<Key>,
+    /// Top-level declarations that single statements need.
+    pub helpers: String,
+    /// The statements that end `run`.
+    pub farewells: Vec<Code<()>>,
     names: usize,
 }
 
@@ -116,9 +121,14 @@ impl Writer {
         self.names
     }
 
+    /// A name for a variable or a constant, which is not brought into scope.
+    pub fn name(&mut self) -> String {
+        format!("x{}", self.number())
+    }
+
     /// Brings a new local into scope.
     pub fn declare(&mut self, ty: &Ty, is_mutable: bool) -> String {
-        let (name, is_mutable) = (format!("x{}", self.number()), is_mutable && !ty.borrows());
+        let (name, is_mutable) = (self.name(), is_mutable && !ty.borrows());
         self.scope.variables.push(Variable { is_mutable, ..Variable::local(&name, ty) });
         name
     }
@@ -146,6 +156,17 @@ impl Writer {
             this.scope.depth = this.scope.depth.min(this.rng.u32(..2));
             write(this)
         })
+    }
+
+    /// Writes a little code that uses no variable or function of the program's.
+    pub fn alone<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        let functions = (mem::take(&mut self.callees), mem::take(&mut self.probes), mem::take(&mut self.overloads));
+        let written = self.nested(|this| {
+            this.scope = Scope::default();
+            write(this)
+        });
+        (self.callees, self.probes, self.overloads) = functions;
+        written
     }
 
     /// Tries `write` until it finds what it needs in scope.
