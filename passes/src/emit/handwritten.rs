@@ -4,7 +4,7 @@ use super::{Build, Form, Language};
 use crate::{Context, Mode};
 use sx_ir::{Function, Linkage, LocalInfo, LocalKind, Name, Program, Span, Target, Type, Typed};
 
-pub(crate) struct Draft<T> {
+pub(crate) struct Handwritten<T> {
     pub tree: T,
     pub context: Context,
 }
@@ -13,7 +13,7 @@ pub(crate) fn typed(ty: Type) -> Typed {
     Typed { span: Span::NONE, ty }
 }
 
-impl<T: Language> Build for Draft<T> {
+impl<T: Language> Build for Handwritten<T> {
     type Node = T::Node;
     type Tree = T;
 
@@ -26,13 +26,13 @@ impl<T: Language> Build for Draft<T> {
     }
 }
 
-impl<T: Language> Draft<T> {
+impl<T: Language> Handwritten<T> {
     /// A function without parameters or a result.
     pub fn new(tree: T) -> Self {
         let context = Context::new(Program::new(Target::host().unwrap()), Mode::COMPILE_TIME);
-        let mut draft = Self { tree, context };
-        draft.body().instance = draft.new_function("main", &[], Type::VOID);
-        draft
+        let mut function = Self { tree, context };
+        function.body().instance = function.new_function("main", &[], Type::VOID);
+        function
     }
 
     fn new_function(&mut self, name: &str, params: &[Type], result: Type) -> sx_ir::Instance {

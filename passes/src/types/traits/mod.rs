@@ -1,7 +1,7 @@
 //! Which types implement which protocols, and by what methods.
 //!
-//! The table of impls is private to this component, which answers through the methods that it adds to [`Queries`].
-//! It has the heading of an impl worked out through [`Evaluate`], and never sees a function's body.
+//! The table of impls is private to this component, which answers through the methods that it adds to `Queries`.
+//! It has the heading of an impl worked out through `Evaluate`, and never sees a function's body.
 
 mod conformance;
 mod constraints;

@@ -235,7 +235,8 @@ impl Infer<'_, '_> {
         if !generics.is_empty() || callable.params.len() != params.len() {
             return;
         }
-        for (pattern, param) in unknowns.env.tree[callable.params].to_vec().into_iter().zip(self.source_list(params)) {
+        let declaration = unknowns.env.tree.clone();
+        for (&pattern, param) in declaration[callable.params].iter().zip(self.source_list(params)) {
             let Some(annotation) = param.ty else { continue };
             let ty = self.type_expr(annotation);
             let node = self.type_node(self.source_span(annotation), ty);
