@@ -3,14 +3,14 @@
 //! `1 << bit` and `sqrt(2.0)` have no type of their own. Such an operand is inferred after the one beside it, on
 //! whichever side it stands.
 
-use crate::queries::{Entity, SourceId};
+use crate::queries::{Entity, Env, SourceId};
 use crate::types::draft::Drafting;
 use crate::types::infer::Infer;
 use crate::types::infer::core::{Offer, Want};
-use sx_ir::languages::instantiated::Expr as Form;
+use sx_ir::languages::instantiated::{Expr as Form, Param};
 use sx_ir::languages::typed::ExprId;
 use sx_ir::tree::List;
-use sx_ir::{BinaryOp, Type, TypeKind, UnaryOp};
+use sx_ir::{BinaryOp, Ident, Type, TypeKind, UnaryOp};
 
 /// How much of an expression's type is left to its context. A looser one is greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -77,16 +77,23 @@ impl Infer<'_, '_> {
     fn looseness_of_call(&mut self, call: SourceId, args: List<SourceId>) -> Looseness {
         let Some(template) = self.queries.named_template(&self.env, call) else { return Looseness::Fixed };
         let definition = self.queries.definition(template);
+        let mut deciding = self.source_list(args);
         let at_most = match (self.queries.builtin(template), definition.form()) {
             (Some(builtin), _) if builtin.is_on_floats() => Looseness::Floats,
             (None, Form::Function { result: Some(result), .. })
-                if matches!(definition.env.tree[result], Form::Local { .. }) =>
+                if let Form::Local { binder } = definition.env.tree[result] =>
             {
+                // An argument has no say if it goes to a parameter of a fixed type, such as the `bool` of a choice.
+                let mut params = definition.params().iter();
+                deciding.retain(|argument| {
+                    let is_named = matches!(self.source(*argument), Form::Named { .. });
+                    is_named || params.next().is_none_or(|param| may_decide(&definition.env, param, binder.0))
+                });
                 Looseness::Integers
             }
             _ => return Looseness::Fixed,
         };
-        self.loosest_in_common(self.source_list(args)).min(at_most)
+        if deciding.is_empty() { Looseness::Fixed } else { self.loosest_in_common(deciding).min(at_most) }
     }
 
     /// What an operator passes on to its operands, of what is wanted of its result.
@@ -202,4 +209,9 @@ impl Infer<'_, '_> {
         };
         self.value(second, want)
     }
+}
+
+/// Whether the argument for `param` may decide the type `unknown` of the generic that is declared in `env`.
+fn may_decide(env: &Env, param: &Param, unknown: Ident) -> bool {
+    param.is_comptime || param.is_variadic || param.ty.is_none_or(|ty| env.first_use(ty, unknown).is_some())
 }
