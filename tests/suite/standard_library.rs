@@ -52,8 +52,13 @@ fn a_thread_reports_its_stack_overflow() {
 
 /// Cases that print what the library returns without freeing it.
 #[cfg(target_os = "linux")]
-const KEEP_THEIR_MEMORY: &[&str] =
-    &["files_and_programs.sx", "json_by_reflection.sx", "paths_split_and_join.sx", "unusual_values_print.sx"];
+const KEEP_THEIR_MEMORY: &[&str] = &[
+    "files_and_programs.sx",
+    "json_by_reflection.sx",
+    "map_made_while_compiling_finds_pointer_keys.sx",
+    "paths_split_and_join.sx",
+    "unusual_values_print.sx",
+];
 
 #[test]
 #[cfg(target_os = "linux")]

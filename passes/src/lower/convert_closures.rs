@@ -34,7 +34,7 @@ impl<'a> Translate<'a> for ConvertClosures<'a> {
     fn on_closure(&mut self, at: Typed, function: Instance, captures: List<from::ExprId>) -> ExprId {
         self.closure(at, function, captures, |pass, value| {
             let pointer = pass.context.program.types.pointer(pass.trees.to.at(value).ty);
-            pass.add(at.typed(pointer), Expr::Allocate { value })
+            pass.add(at.typed(pointer), Expr::Allocate { value, is_for_good: false })
         })
     }
 

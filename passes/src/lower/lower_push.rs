@@ -40,7 +40,7 @@ impl<'a> Translate<'a> for LowerPush<'a> {
     }
 
     /// The value comes first, so that nothing leaks when computing it fails.
-    fn on_allocate(&mut self, at: Typed, value: from::ExprId) -> ExprId {
+    fn on_allocate(&mut self, at: Typed, value: from::ExprId, is_for_good: bool) -> ExprId {
         let value = self.expr(value);
         let size = self.types().layout(self.ty(value)).size;
         if size == 0 {
@@ -49,7 +49,7 @@ impl<'a> Translate<'a> for LowerPush<'a> {
         }
         let mut steps = Vec::new();
         let (value, size) = (self.snapshot(&mut steps, value), self.s64(at, size));
-        let memory = self.call_runtime(at, Role::Allocate, &[size]);
+        let memory = self.call_runtime(at, if is_for_good { Role::HeapAllocate } else { Role::Allocate }, &[size]);
         let memory = self.cast(at.ty, memory);
         let pointer = self.temporary(&mut steps, memory);
         let copy = self.deref(self.ty(value), pointer);

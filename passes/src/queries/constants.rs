@@ -92,9 +92,13 @@ impl Compiler<'_> {
                     self.context.program.globals[global].initial = self.encode(global, value);
                     Entity::Global(global)
                 }
-                Evaluated::Known(value, ty) => {
-                    self.freeze(value, self.items.defs[def].name.span);
-                    Entity::Const(value, ty)
+                Evaluated::Known(known, ty) => {
+                    let declared = self.items.defs[def].name.span;
+                    self.freeze(known, declared);
+                    if let Expr::ArrayLiteral { .. } = value.form() {
+                        self.freeze_elements(known, ty, declared);
+                    }
+                    Entity::Const(known, ty)
                 }
                 Evaluated::AtRunTime(Some(function), ty) => self.constant_computed_at_start(def, function, ty),
                 Evaluated::AtRunTime(None, _) => {

@@ -3,7 +3,7 @@
 use super::Entity;
 use crate::Compiler;
 use crate::machine::monomorphize::Reached;
-use sx_ir::{Bytes, Const, Data, Global, GlobalVariable, Initial, Known, Role, Span, Symbol};
+use sx_ir::{Address, Bytes, Const, Data, Global, GlobalVariable, Initial, Known, Role, Span, Symbol, Type, TypeKind};
 
 /// One row of the runtime's `constants`.
 struct Listed {
@@ -26,6 +26,18 @@ impl Compiler<'_> {
         self.context.program.data[data].is_writable = false;
         if self.context.program.sources.is_users(declared) {
             self.items.constant_data.entry(data).or_insert(declared);
+        }
+    }
+
+    /// A slice that is written as a literal has its elements for a part of its value.
+    pub(super) fn freeze_elements(&mut self, slice: Const, ty: Type, declared: Span) {
+        let program = &self.context.program;
+        let (Known::Data(data), TypeKind::Slice(_)) = (slice.known(), program.types.kind(ty)) else { return };
+        let Some(Symbol::Data(elements)) = program.data[*data].pointers.first().map(|(_, to)| to.base) else { return };
+        // What the elements point to was baked along with them, and may be written.
+        let is_read_only = |&(_, to): &(u64, Address)| matches!(to.base, Symbol::String(_) | Symbol::Function(_));
+        if program.data[elements].pointers.iter().all(is_read_only) {
+            self.freeze(Const::new(Known::Data(elements)), declared);
         }
     }
 

@@ -35,7 +35,7 @@ use std::ops::Range;
 use types::Ty;
 
 const BATCH: usize = 25;
-const USUAL_PROGRAMS: u64 = 40;
+const USUAL_PROGRAMS: u64 = 50;
 
 fn recipes() -> impl Strategy<Value = Recipe> {
     let seed = || any::<u64>().no_shrink();

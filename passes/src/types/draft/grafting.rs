@@ -33,7 +33,7 @@ impl Copier for Graft<'_> {
             // In a function, a temporary lasts long enough.
             Expr::Deref { pointer }
                 if self.baked.contains(&node)
-                    && let Expr::Allocate { value } = from[pointer] =>
+                    && let Expr::Allocate { value, .. } = from[pointer] =>
             {
                 self.copy_expr(from, value)
             }

@@ -22,6 +22,16 @@ pub enum DraftKind {
     CompileTime,
 }
 
+/// Where a temporary is kept that something points to. A later one wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Keeping {
+    InFrame,
+    /// It may be copied out of the frame. An allocator that the program counts on, or resets, must not see that.
+    ForGood,
+    /// It is for a global, the elements of an array or a result.
+    InAllocator,
+}
+
 pub struct Draft {
     pub id: u32,
     pub kind: DraftKind,
@@ -49,8 +59,8 @@ pub struct Draft {
     pub block_depth: usize,
     /// Whether one default value is being made for many holders: for a global, or for the elements of an array.
     pub is_default_shared: bool,
-    /// Whether what the literal being inferred points to has to outlive this function's frame.
-    pub outlives_frame: bool,
+    /// Where to keep what the literal being inferred points to.
+    pub keeping: Keeping,
     /// The temporaries that are on the heap only because this is compile-time code.
     pub baked_temporaries: Vec<ExprId>,
 }
@@ -73,7 +83,7 @@ impl Draft {
             is_local_constant: false,
             block_depth: 0,
             is_default_shared: false,
-            outlives_frame: false,
+            keeping: Keeping::InFrame,
             baked_temporaries: Vec::new(),
         }
     }

@@ -1,6 +1,6 @@
 //! Where the value of a node is stored, and for how long.
 
-use super::{Draft, DraftKind, Drafting};
+use super::{Draft, DraftKind, Drafting, Keeping};
 use crate::queries::VariableId;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::tree::Scratch;
@@ -105,16 +105,17 @@ pub trait Places: Drafting {
     /// The node, with storage that lasts while a pointer to it may. A temporary lasts as long as its function, which
     /// is too short for the value of a global or a constant, and for some defaults.
     fn lasting(&mut self, node: ExprId) -> ExprId {
-        let Draft { kind, block_depth, outlives_frame, .. } = *self.draft();
+        let Draft { kind, block_depth, keeping, .. } = *self.draft();
         let is_baked = kind == DraftKind::CompileTime && block_depth == 0;
-        if !(outlives_frame || is_baked) || self.is_place(node) || self.is_static(node) {
+        if (keeping == Keeping::InFrame && !is_baked) || self.is_place(node) || self.is_static(node) {
             return node;
         }
         let (at, ty) = (self.span(node), self.ty(node));
         let pointer_type = self.types_mut().pointer(ty);
-        let pointer = self.add(at, pointer_type, Expr::Allocate { value: node });
+        let is_for_good = keeping == Keeping::ForGood;
+        let pointer = self.add(at, pointer_type, Expr::Allocate { value: node, is_for_good });
         let place = self.add(at, ty, Expr::Deref { pointer });
-        if !outlives_frame {
+        if keeping == Keeping::InFrame {
             self.draft_mut().baked_temporaries.push(place);
         }
         place

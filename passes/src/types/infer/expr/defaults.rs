@@ -1,7 +1,7 @@
 //! The default value of every type, and of each field of a struct.
 
 use crate::types::diagnose::Reason;
-use crate::types::draft::{DraftKind, Drafting};
+use crate::types::draft::{DraftKind, Drafting, Keeping};
 use crate::types::infer::Infer;
 use sx_ir::languages::instantiated::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId};
@@ -14,12 +14,13 @@ impl Infer<'_, '_> {
         let node = match self.queries.field_default(ty, position) {
             None => self.default_value(at, field.ty),
             Some(default) => {
-                let (outer, reason) =
-                    (self.draft.outlives_frame, Reason::Field(self.queries.member_span(ty, position)));
+                let (outer, reason) = (self.draft.keeping, Reason::Field(self.queries.member_span(ty, position)));
                 let is_literal = matches!(default.form(), Form::ArrayLiteral { .. } | Form::StructLiteral { .. });
-                self.draft.outlives_frame |= is_literal && self.may_point(field.ty) && !self.stays_in_its_variable(at);
+                if is_literal && self.may_point(field.ty) {
+                    self.draft.keeping = outer.max(self.keeping_for(at, ty));
+                }
                 let node = self.filling_in(at, &default, |this| this.check(default.node, field.ty, reason));
-                self.draft.outlives_frame = outer;
+                self.draft.keeping = outer;
                 node
             }
         };
@@ -32,11 +33,28 @@ impl Infer<'_, '_> {
         types.holds(ty, &|part| types.is_pointer(part) || part == Type::ANY)
     }
 
+    /// Where a literal must be kept that a default of the `ty` at `at` points to.
+    fn keeping_for(&self, at: Span, ty: Type) -> Keeping {
+        if self.draft.is_default_shared || self.may_return(ty) {
+            Keeping::InAllocator
+        } else if self.stays_in_its_variable(at) {
+            Keeping::InFrame
+        } else {
+            Keeping::ForGood
+        }
+    }
+
+    fn may_return(&self, ty: Type) -> bool {
+        let mut drafts = self.outer.iter().map(|(draft, _)| draft).chain([&self.draft]);
+        let result = drafts.rfind(|draft| !draft.is_local_constant).and_then(|function| function.result);
+        result.is_some_and(|result| self.types().holds(result, &|part| self.types().pointee_or_self(part) == ty))
+    }
+
     /// Whether the value at `at` starts a local variable, out of which the field being defaulted is never copied.
     fn stays_in_its_variable(&self, at: Span) -> bool {
         let Some((_, variable)) = self.flow.initialized.filter(|&(value, _)| value == at) else { return false };
         let is_passed_on = |&item: &_| self.env.passes_on(item, variable, &self.flow.defaulted_fields);
-        !self.draft.is_default_shared && !self.source_list(self.env.tree.root).iter().any(is_passed_on)
+        !self.source_list(self.env.tree.root).iter().any(is_passed_on)
     }
 
     pub fn check_defaults(&mut self, ty: Type) {

@@ -66,7 +66,7 @@ impl Infer<'_, '_> {
                     (id, self.address_of(at, node))
                 } else {
                     let pointer_type = self.types_mut().pointer(ty);
-                    (id, self.add(at, pointer_type, Expr::Allocate { value: node }))
+                    (id, self.add(at, pointer_type, Expr::Allocate { value: node, is_for_good: false }))
                 }
             }
         };
