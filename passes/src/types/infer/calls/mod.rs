@@ -78,6 +78,12 @@ impl Infer<'_, '_> {
             return self.call_builtin(at, builtin, &args, want);
         }
         match self.instantiate(at, template, &mut args, want).map(Const::known) {
+            Some(&Known::Function(instance)) if self.queries.header(instance).is_none() => {
+                // The compile-time arguments have been inferred already.
+                let mut params = definition.params().iter();
+                args.items.retain(|_| params.next().is_none_or(|param| !param.is_comptime));
+                self.abandon(at, &args)
+            }
             Some(&Known::Function(instance)) => self.call_instance(at, instance, args),
             Some(&Known::Type(ty)) => self.type_node(at, ty),
             _ => self.poison(at),
