@@ -152,6 +152,14 @@ def json_parsing(bench: Bench) -> Iterator[Row]:
         yield bench.twins(f"Parsing JSON, against Python's `json`: {name}", [binary, path], peers, 0.5)
 
 
+def channels(bench: Bench) -> Iterator[Row]:
+    ours, peers = (bench.binary(HERE / "channels" / name) for name in ("queue.sx", "queue.c"))
+    for threads, capacity, count in ((1, 1024, 4_000_000), (4, 64, 1_000_000), (1, 1, 50_000)):
+        name = f"A channel, against a queue in C: {threads} to {threads} threads, capacity {capacity}"
+        arguments = [str(number) for number in (threads, threads, capacity, count)]
+        yield bench.twins(name, [ours, *arguments], [peers, *arguments], 1.0)
+
+
 def building(bench: Bench) -> Iterator[Row]:
     sx, c = (bench.big_program(language, 100_000) for language in ("sx", "c"))
     costs = bench.race(bench.debug_build(sx), bench.debug_build(c))
@@ -191,7 +199,7 @@ def compile_time(bench: Bench) -> Iterator[Row]:
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     section.__name__: section
-    for section in (run_time, printing, library, json_parsing, building, start_up, scaling, compile_time)
+    for section in (run_time, printing, library, json_parsing, channels, building, start_up, scaling, compile_time)
 }
 
 
