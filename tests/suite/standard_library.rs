@@ -30,10 +30,13 @@ fn lines_are_read_across_buffers_and_line_ends() {
 }
 
 #[test]
-fn webassembly_refuses_threads_and_fenv_at_the_call() {
-    for (module, call, reason) in
-        [("thread", "spawn(main)", "has no threads"), ("fenv", "clear_flags()", "has no floating-point environment")]
-    {
+fn webassembly_refuses_threads_sockets_and_fenv_at_the_call() {
+    for (module, call, reason) in [
+        ("thread", "spawn(main)", "has no threads"),
+        ("thread", "Pool.init()", "has no threads"),
+        ("net", "connect_tcp(\"localhost\", 1) catch { return; }", "has no sockets"),
+        ("fenv", "clear_flags()", "has no floating-point environment"),
+    ] {
         let project = Project::new(&format!("#import \"modules/{module}.sx\";\nmain :: () {{ {call}; }}\n"));
         project.sx("build app.sx --target wasm --emit obj").exits(1).says(reason).says("app.sx:2:");
         for target in ["linux-arm", "macos", "macos-x86", "windows"] {
