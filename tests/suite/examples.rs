@@ -68,6 +68,30 @@ fn rays_draws_one_picture_with_any_number_of_threads() {
 }
 
 #[test]
+fn grep_prints_in_the_order_of_the_walk() {
+    let mut project = Project::new(include_str!("../../examples/grep.sx"))
+        .with("tree/a.txt", "one\r\nTwo\ntwo")
+        .with("tree/b/binary", "two\0")
+        .with("tree/b/none", "")
+        .with("tree/.hidden/c", "two\n");
+    let mut expected = String::new();
+    for n in 100..300 {
+        project = project.with(&format!("many/{n}"), &format!("{}x{n}\n", "filler\n".repeat(n % 7 * 300)));
+        expected += &format!("many/{n}:x{n}\n");
+    }
+    project.sx("build app.sx").exits(0);
+    project.start("./app -j1 x many").exits(0).prints(&expected);
+    project.start("./app -j8 x many").exits(0).prints(&expected);
+    let numbered = "tree/a.txt:2:Two\ntree/a.txt:3:two\ntree/b/binary: binary file matches\n";
+    project.start("./app -in TWO tree").exits(0).prints(numbered);
+    project.start("./app -l --hidden two tree").exits(0).prints("tree/.hidden/c\ntree/a.txt\ntree/b/binary\n");
+    project.start("./app -cv two tree").exits(0).prints("tree/a.txt:2\ntree/b/binary:0\ntree/b/none:0\n");
+    project.start("./app three tree").exits(1).prints("");
+    project.start("./app one absent tree").exits(2).prints("tree/a.txt:one\n").says("absent: no such file");
+    project.start("./app --colour one").exits(2).says("--colour");
+}
+
+#[test]
 fn gzip_agrees_with_the_systems() {
     let text: String = (0..30_000).map(|n| format!("{}\n", n * n % 1009)).collect();
     let project = Project::new(include_str!("../../examples/gzip.sx")).with("text", &text);
