@@ -15,6 +15,8 @@ mod android;
 mod apple;
 mod c_abi;
 mod conformance;
+mod headers;
+mod library;
 mod machines;
 mod stand_ins;
 mod start_up;
