@@ -138,3 +138,11 @@ fn the_server_answers_on_loopback_with_a_baked_response() {
     assert_eq!(answers, [response, "", response].map(|text| Some(text.to_owned())), "{greeting}");
     assert!(ending.is_some_and(|status| status.success()));
 }
+
+#[test]
+fn kv_keeps_every_acknowledged_write_when_it_is_killed() {
+    let project = Project::new(include_str!("../programs/kv_crashes.sx"));
+    let project = project.with("kv.sx", include_str!("../../examples/kv.sx"));
+    project.sx("build kv.sx").exits(0);
+    project.sx("run app.sx").exits(0).prints("nothing was lost\n");
+}

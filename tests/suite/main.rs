@@ -29,6 +29,7 @@ mod language_server;
 mod limits;
 mod linking;
 mod messages;
+mod os_module;
 mod passes;
 mod progress;
 mod project;
