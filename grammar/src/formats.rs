@@ -1,6 +1,6 @@
 //! The syntax of a constant format: text, `{}`, `{name.field}`, and the specifier that may follow a colon in either.
 
-use sx_ir::{Const, Type, TypeKind, Types};
+use sx_ir::{Const, Name, Type, TypeKind, Types};
 
 #[derive(PartialEq, Debug)]
 pub enum Segment<'a> {
@@ -82,9 +82,23 @@ pub struct Specifier {
     has_plus: bool,
     is_alternate: bool,
     has_zero: bool,
-    width: Option<i32>,
-    precision: Option<i32>,
+    width: Option<Count>,
+    precision: Option<Count>,
     kind: Option<char>,
+}
+
+/// A width or a precision.
+#[derive(Clone, Copy, PartialEq, Debug)]
+enum Count {
+    Number(i32),
+    /// `name$`
+    Variable(Name),
+}
+
+/// The value of one field of the runtime's `Style`.
+pub enum StyleField {
+    Constant(Const),
+    Variable(Name),
 }
 
 /// What decides which specifiers a value takes.
@@ -125,8 +139,8 @@ impl Specifier {
         let fill = eat(&mut rest, |_| has_fill);
         let align = eat(&mut rest, |c| "<>^".contains(c));
         let [has_plus, is_alternate, has_zero] = ['+', '#', '0'].map(|flag| eat(&mut rest, |c| c == flag).is_some());
-        let width = number(&mut rest);
-        let precision = if eat(&mut rest, |c| c == '.').is_some() { Some(number(&mut rest)?) } else { None };
+        let width = count(&mut rest);
+        let precision = if eat(&mut rest, |c| c == '.').is_some() { Some(count(&mut rest)?) } else { None };
         let kind = eat(&mut rest, |c| "xXobefc".contains(c));
         rest.is_empty().then_some(Self { fill, align, has_plus, is_alternate, has_zero, width, precision, kind })
     }
@@ -146,17 +160,22 @@ impl Specifier {
     }
 
     /// The fields of the runtime's `Style`, in order.
-    pub fn fields(self) -> [Const; 8] {
-        let letter = |letter: Option<char>| Const::int(letter.map_or(0, u32::from));
+    pub fn fields(self) -> [StyleField; 8] {
+        let letter = |letter: Option<char>| StyleField::Constant(Const::int(letter.map_or(0, u32::from)));
+        let flag = |is_set| StyleField::Constant(Const::bool(is_set));
+        let count = |count: Option<Count>, default| match count.unwrap_or(Count::Number(default)) {
+            Count::Number(number) => StyleField::Constant(Const::int(number)),
+            Count::Variable(name) => StyleField::Variable(name),
+        };
         [
             letter(self.fill.or(Some(if self.has_zero { '0' } else { ' ' }))),
             letter(self.align),
             letter(self.kind),
-            Const::bool(self.has_plus),
-            Const::bool(self.is_alternate),
-            Const::bool(self.has_zero && self.fill.is_none()),
-            Const::int(self.width.unwrap_or(0)),
-            Const::int(self.precision.unwrap_or(-1)),
+            flag(self.has_plus),
+            flag(self.is_alternate),
+            flag(self.has_zero && self.fill.is_none()),
+            count(self.width, 0),
+            count(self.precision, -1),
         ]
     }
 }
@@ -172,9 +191,16 @@ fn eat(rest: &mut &str, is_wanted: impl Fn(char) -> bool) -> Option<char> {
 }
 
 /// A number that is too large stays unread.
-fn number(rest: &mut &str) -> Option<i32> {
+fn count(rest: &mut &str) -> Option<Count> {
+    if let Some((name, after)) = rest.split_once('$')
+        && is_word(name)
+        && !name.starts_with(|first: char| first.is_ascii_digit())
+    {
+        *rest = after;
+        return Some(Count::Variable(Name::new(name)));
+    }
     let (digits, after) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
-    digits.parse().ok().inspect(|_| *rest = after)
+    digits.parse().ok().inspect(|_| *rest = after).map(Count::Number)
 }
 
 #[cfg(test)]

@@ -3,9 +3,9 @@
 
 /// The longer ones come first, so the first that a text starts with is its token. `.{` and `.[` are left out, because
 /// their brackets have to be matched like any other.
-pub const OPERATORS: [&str; 28] = [
-    "<<=", ">>=", "---", "::", ":=", "->", "=>", "..", ".*", "?.", "??", "|>", "==", "!=", "<=", ">=", "<<", ">>",
-    "&&", "||", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=",
+pub const OPERATORS: [&str; 29] = [
+    "<<=", ">>=", "---", "..=", "::", ":=", "->", "=>", "..", ".*", "?.", "??", "|>", "==", "!=", "<=", ">=", "<<",
+    ">>", "&&", "||", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=",
 ];
 
 /// The operator that `text` starts with.

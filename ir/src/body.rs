@@ -117,16 +117,28 @@ pub enum Pattern {
     Value(Const),
     /// The variant at this position of an enum with payloads.
     Variant(Type, u32),
+    /// The integers from the first to the second, both included.
+    Range(Const, Const),
     Category(Category),
     Present,
     Absent,
 }
 
 impl Pattern {
+    /// The least and the greatest integer that it matches, if it matches integers.
+    pub fn bounds(self) -> Option<(i128, i128)> {
+        match self {
+            Self::Value(value) => value.as_int().map(|value| (value, value)),
+            Self::Range(first, last) => first.as_int().zip(last.as_int()),
+            Self::Variant(..) | Self::Category(_) | Self::Present | Self::Absent => None,
+        }
+    }
+
     pub fn describe(self, program: &crate::Program) -> String {
         match self {
             Self::Value(value) => value.describe(program),
             Self::Variant(ty, index) => format!(".{}", program.types.variants(ty)[index as usize].name),
+            Self::Range(first, last) => format!("{}..={}", first.describe(program), last.describe(program)),
             Self::Category(category) => category.to_string(),
             Self::Present => ".some".into(),
             Self::Absent => ".none".into(),

@@ -98,6 +98,14 @@ operators! {
         MoveBytes = "move_bytes",
         /// `(target: *void, byte: u8, size: s64)`
         FillBytes = "fill_bytes",
+        /// Each atomic takes `(place: *void, expected: T, value: T, ordering: s64)`, of which it may ignore some, and
+        /// gives the integer that was in `place`. A store gives `value`. The ordering is a constant that counts
+        /// relaxed, acquire, release, both of those, and sequential consistency from 0.
+        AtomicLoad = "atomic_load",
+        AtomicStore = "atomic_store",
+        AtomicAdd = "atomic_add",
+        AtomicExchange = "atomic_exchange",
+        AtomicCompareExchange = "atomic_compare_exchange",
     }
 
     /// Integers wrap. A divisor is never zero, and a signed one is never -1; a shift count is below the width.
@@ -185,5 +193,12 @@ impl CompareOp {
             Self::Greater => order.is_some_and(|order| order.is_gt()),
             Self::GreaterOrEqual => order.is_some_and(|order| order.is_ge()),
         }
+    }
+}
+
+impl Intrinsic {
+    pub fn is_atomic(self) -> bool {
+        use Intrinsic::{AtomicAdd, AtomicCompareExchange, AtomicExchange, AtomicLoad, AtomicStore};
+        matches!(self, AtomicLoad | AtomicStore | AtomicAdd | AtomicExchange | AtomicCompareExchange)
     }
 }

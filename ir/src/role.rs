@@ -47,12 +47,19 @@ crate::operators::operators! {
         StringsEqual = "strings_equal",
         /// `(text: [*]u8) -> string`; null gives the empty string.
         FromCString = "from_c_string",
+        /// The steps of nearly every `print`. The compiler never calls them by role, but see `is_never_inlined`.
+        WriteText = "write_text",
+        WriteSigned = "write_signed",
+        WriteDigits = "write_digits",
+        Drain = "drain",
         /// `(writer: *Writer, value: $T)`
         WriteValue = "write_value",
         /// `(writer: *Writer, value: $T, style: Style)`: a value under a format specifier.
         WriteStyled = "write_styled",
         /// `(value: Any, $T: Type, site: string) -> T`: `xx` out of an `Any`.
         Unbox = "unbox",
+        /// `(value: Any, $T: Type) -> T`: `cast` out of an `Any`, where `T` is an optional.
+        UnboxIfHeld = "unbox_if_held",
 
         /// `(frame: *void)`. A frame is `struct { file, function, text: string; line, column: s64; }`.
         TracePush = "trace_push",
@@ -84,7 +91,9 @@ crate::operators::operators! {
 
         /// `protocol(Target: Type) { convert :: () -> Target; }`
         Into = "Into",
-        /// The generic struct that `for` walks by its `items` and `len`.
+        /// The protocol by which a type says how it prints.
+        Printable = "Printable",
+        /// The generic struct that is a sequence by its `items`, `len` and `cap`.
         List = "List",
 
         /// The generic struct that guards a value only while all threads use one and the same.
@@ -98,9 +107,21 @@ crate::operators::operators! {
         Neg = "Neg",
         Eq = "Eq",
         Ord = "Ord",
+        /// `protocol(Other: Type, Result: Type)`, for operands of two types.
+        AddWith = "AddWith",
+        SubWith = "SubWith",
+        MulBy = "MulBy",
+        DivBy = "DivBy",
         /// Constraints that a built-in type meets if the language gives it those operators.
         HasArithmetic = "HasArithmetic",
         HasEquality = "HasEquality",
         HasOrder = "HasOrder",
+    }
+}
+
+impl Role {
+    /// Copies of these at every `print` would take a third of the time of a small optimised build.
+    pub fn is_never_inlined(self) -> bool {
+        matches!(self, Self::WriteText | Self::WriteSigned | Self::WriteDigits | Self::Drain | Self::WriteOutput)
     }
 }

@@ -99,6 +99,20 @@ impl<T> List<T> {
         Self { start, len: items.len() as u32, item: PhantomData }
     }
 
+    /// Sets one item of a list of `len`. The first takes room for all, since the children of the later ones may append
+    /// to the same pool.
+    pub(crate) fn fill(mut self, pool: &mut Vec<T>, len: usize, position: usize, item: T) -> Self
+    where
+        T: Copy,
+    {
+        if position == 0 {
+            self = Self { start: pool.len() as u32, len: len as u32, item: PhantomData };
+            pool.resize(pool.len() + len, item);
+        }
+        pool[self.start as usize + position] = item;
+        self
+    }
+
     pub(crate) fn range(self) -> std::ops::Range<usize> {
         self.start as usize..(self.start + self.len) as usize
     }
@@ -137,6 +151,8 @@ pub trait Stores<S> {
 /// A tree that stores lists of `T`.
 pub trait Lists<T> {
     fn alloc_list(&mut self, items: &[T]) -> List<T>;
+    /// Builds a list of `len` items in place, one at a time and in order, starting from an empty one.
+    fn fill_list(&mut self, list: List<T>, len: usize, position: usize, item: T) -> List<T>;
 }
 
 macro_rules! arena {
@@ -144,7 +160,8 @@ macro_rules! arena {
         impl crate::tree::Stores<$sort> for $tree {
             type At = $at;
 
-            #[inline]
+            // Thousands of default methods call this, and inlining it into each would slow the build.
+            #[inline(never)]
             fn alloc(&mut self, at: $at, form: $sort) -> crate::tree::Id<$sort> {
                 self.$field.alloc((form, at))
             }
@@ -176,9 +193,18 @@ macro_rules! arena {
 macro_rules! pool {
     ($tree:ty, $item:ty, $field:ident) => {
         impl crate::tree::Lists<$item> for $tree {
-            #[inline]
             fn alloc_list(&mut self, items: &[$item]) -> crate::tree::List<$item> {
                 crate::tree::List::append(&mut self.$field, items)
+            }
+
+            fn fill_list(
+                &mut self,
+                list: crate::tree::List<$item>,
+                len: usize,
+                position: usize,
+                item: $item,
+            ) -> crate::tree::List<$item> {
+                list.fill(&mut self.$field, len, position, item)
             }
         }
 

@@ -73,7 +73,7 @@ pipeline! {
         desugar_bodies "desugar-bodies" "removes `then`, `=>` and braceless jumps"
         desugar_catch "desugar-catch" "removes the short forms of `catch`"
         desugar_comparisons "desugar-comparisons" "removes chained comparisons"
-        desugar_fields "desugar-fields" "removes grouped fields and shorthand in struct literals"
+        desugar_fields "desugar-fields" "removes grouped fields and variables, and shorthand in struct literals"
         desugar_is "desugar-is" "removes `is`, whose binding gets a scope in which the test has held"
         desugar_contracts "desugar-contracts" "removes `#require`, `#ensure`, `#invariant` and `old`"
         check_cleanup "check-cleanup" "proves that nothing jumps out of `defer`, `onfail` or a contract"
@@ -89,6 +89,7 @@ pipeline! {
     }
     types fn check_types(typed) -> collected {
         order_arguments "order-arguments" "removes named arguments"
+        expand_lists "expand-lists" "removes the indexing of a `List`, and its conversion to a slice"
         expand_assignments "expand-assignments" "removes `+=` and multiple assignment"
         expand_chains "expand-chains" "removes `?.`, the fallback for a NaN and loops over iterators"
         expand_c_calls "expand-c-calls" "removes the types that C lacks from the calls into it"

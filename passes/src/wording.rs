@@ -20,10 +20,12 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// In characters.
+pub const LONGEST_NAME: usize = 100;
+
 /// A name that the compiler has made, cut to a length that can be read.
 pub fn shortened(name: &str) -> String {
-    const LONGEST: usize = 100;
-    name.char_indices().nth(LONGEST).map_or_else(|| name.into(), |(end, _)| format!("{}…", &name[..end]))
+    name.char_indices().nth(LONGEST_NAME).map_or_else(|| name.into(), |(end, _)| format!("{}…", &name[..end]))
 }
 
 pub fn too_large(at: Span, type_name: &str) -> Diagnostic {

@@ -19,7 +19,7 @@ fn clings_to_next(token: &Token) -> bool {
         pointer | optional | variadic | comptime | slice | many_pointer | terminated | array => true,
         prefix => !token.text.starts_with(char::is_alphabetic),
         introduce | constraint | optional_field | failable => !token.is_last,
-        _ => matches!(token.text, "(" | "[" | "." | ".."),
+        _ => matches!(token.text, "(" | "[" | "." | ".." | "..="),
     }
 }
 
@@ -29,11 +29,11 @@ fn clings_to_previous(token: &Token) -> bool {
     match (token.text, pair.rule) {
         ("," | ";" | ")" | "]", _) | (".", error_tag) => true,
         // `x : T = 1` and `N : T : 1` line up with `:=` and `::`. A field, a parameter and a label have `x: T`.
-        (":", declaration) => false,
+        (":", declaration | variables) => false,
         (":", member) => pair.last_child != Some(definition),
         (":", _) => true,
         _ if !token.is_first => false,
-        (_, field | optional_field | call | index | deref | unwrap | constraint | range_end | up_to) => true,
+        (_, field | optional_field | call | index | deref | unwrap | constraint | range_end | up_to | through) => true,
         (_, struct_literal | array_literal) => {
             matches!(pair.parent, expr | binary | handler)
                 && !matches!(pair.follows, None | Some(infix | prefix | cast))

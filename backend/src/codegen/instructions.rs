@@ -178,6 +178,11 @@ impl<'ctx> Function<'_, '_, 'ctx> {
                 builder.build_memset(self.pointer(args[0])?, 1, self.int(args[1])?, self.int(args[2])?)?;
                 return Ok(());
             }
+            Intrinsic::AtomicLoad
+            | Intrinsic::AtomicStore
+            | Intrinsic::AtomicAdd
+            | Intrinsic::AtomicExchange
+            | Intrinsic::AtomicCompareExchange => return self.atomic(dest, op, args),
             Intrinsic::Sqrt => "llvm.sqrt",
             Intrinsic::Sin => "llvm.sin",
             Intrinsic::Cos => "llvm.cos",

@@ -5,6 +5,7 @@
 
 mod abi;
 mod addresses;
+mod atomics;
 mod calls;
 mod control;
 mod data;

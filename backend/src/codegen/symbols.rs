@@ -10,7 +10,7 @@ use inkwell::types::FunctionType;
 use inkwell::values::{AsValueRef, FunctionValue, GlobalValue};
 use inkwell::{DLLStorageClass, GlobalVisibility};
 use sx_ir::languages::native::{Inst, Operand, Tree};
-use sx_ir::{Arch, Instance, Linkage, Name, Os, Passing, Symbol, Type, ValueKind};
+use sx_ir::{Arch, Instance, Linkage, Name, Os, Passing, Role, Symbol, Type, ValueKind};
 
 /// C functions that the optimiser must know to return more than once.
 const RETURN_TWICE: [&str; 6] = ["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "vfork", "getcontext"];
@@ -164,6 +164,9 @@ impl<'ctx> Unit<'_, 'ctx> {
         flag("nounwind", 0);
         if self.plan.has_strict_floats {
             flag("strictfp", 0);
+        }
+        if self.plan.program.functions[instance].role.is_some_and(Role::is_never_inlined) {
+            flag("noinline", 0);
         }
         if self.never_returns(instance) {
             flag("noreturn", 0);

@@ -93,7 +93,7 @@ impl Builder<'_> {
         self.check_default_arm(node);
         let mut children = node.children;
         let head = children.eat(Rule::patterns);
-        let patterns = head.map_or(List::EMPTY, |head| self.list(head.children, Self::expression));
+        let patterns = head.map_or(List::EMPTY, |head| self.patterns(head.children));
         let binding = children.eat(Rule::payload).map(|payload| self.ident(payload.children.first()));
         if binding.is_none() {
             self.check_payload_pointer(children.first());
@@ -113,6 +113,34 @@ impl Builder<'_> {
         Arm { span: self.span(node.range()), patterns, binding, body }
     }
 
+    fn patterns(&mut self, mut nodes: Nodes) -> List<ExprId> {
+        let mut patterns = Scratch::<ExprId>::new();
+        while let Some(node) = nodes.pop() {
+            let start = self.expression(node);
+            patterns.push(match nodes.eat(Rule::range_end) {
+                Some(rest) => {
+                    let end = self.range_end(rest);
+                    self.add(node.start..rest.end, Expr::Range { start, end })
+                }
+                None => start,
+            });
+        }
+        self.tree.list(&patterns)
+    }
+
+    /// What follows the start of a range: `..end` or `..=last`.
+    pub(super) fn range_end(&mut self, node: Node) -> ExprId {
+        let bound = self.expression(bound_of(node));
+        self.as_range_end(node, bound)
+    }
+
+    fn as_range_end(&mut self, node: Node, bound: ExprId) -> ExprId {
+        if node.children.next_rule() != Some(Rule::through) {
+            return bound;
+        }
+        self.add(bound_of(node).range(), Expr::Through { last: bound })
+    }
+
     pub(super) fn label(&self, nodes: &mut Nodes) -> Option<Ident> {
         nodes.eat(Rule::label).map(|label| self.ident(label.children.first()))
     }
@@ -129,14 +157,15 @@ impl Builder<'_> {
             return self.fault(habit);
         }
         let first = self.expression(head);
-        let (end, bare_cursor) = match end.map(|end| end.children.first()) {
-            Some(end) => match self.split_cursor(end) {
+        let (end, bare_cursor) = match end {
+            Some(end) => match self.split_cursor(bound_of(end)) {
                 Some((bound, cursor)) if is_inline && captures.is_none() => {
-                    (Some(self.operations(bound)), Some(cursor))
+                    let bound = self.operations(bound);
+                    (Some(self.as_range_end(end, bound)), Some(cursor))
                 }
                 _ => {
-                    self.check_range_end(end);
-                    (Some(self.expression(end)), None)
+                    self.check_range_end(bound_of(end));
+                    (Some(self.range_end(end)), None)
                 }
             },
             None => (None, None),
@@ -152,17 +181,14 @@ impl Builder<'_> {
             (Some(end), cursor) if !by_pointer && index.is_none() => {
                 Expr::ForRange { label, is_inline, start: first, end, cursor: cursor.or(bare_cursor), body }
             }
-            (None, Some(element)) if !is_inline => {
-                Expr::ForEach { label, subject: first, by_pointer, element, index, body }
+            (None, Some(element)) => {
+                Expr::ForEach { label, is_inline, subject: first, by_pointer, element, index, body }
             }
             (Some(_), _) => {
                 let span = self.span(captures.unwrap_or(node).range());
                 return self.fault(Diagnostic::new(Code::Syntax, span, "a range has one plain cursor, as in `: (i)`"));
             }
-            (None, Some(_)) => {
-                let diagnostic = Diagnostic::new(Code::Syntax, self.span(head.range()), "`inline for` takes a range");
-                return self.fault(diagnostic.hint(format!("write `inline for 0..{}.len: (i)`", self.text(head))));
-            }
+
             (None, None) => return self.expected_at(head.end, "`: (element)` to name the element"),
         };
         self.add(node.range(), form)
@@ -176,4 +202,10 @@ impl Builder<'_> {
         let is_callable = lexical::is_name_like(lexical::last_word(before)) && !before.ends_with(".len");
         (!is_callable).then(|| (bound, self.ident(name)))
     }
+}
+
+/// The expression after `..` or `..=`.
+fn bound_of(mut range_end: Node) -> Node {
+    range_end.children.eat(Rule::through);
+    range_end.children.first()
 }

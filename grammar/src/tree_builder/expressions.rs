@@ -187,7 +187,7 @@ impl Builder<'_> {
         let mut children = node.children;
         let start = (children.next_rule() != Some(Rule::up_to)).then(|| self.expression(children.required()));
         let up_to = children.eat(Rule::up_to);
-        let end = up_to.and_then(|mut up_to| up_to.children.pop()).map(|end| self.expression(end));
+        let end = up_to.filter(|up_to| up_to.children.next_rule().is_some()).map(|up_to| self.range_end(up_to));
         if let Some(unclosed) = children.eat(Rule::unclosed) {
             self.unclosed(node, unclosed.start);
         }

@@ -35,6 +35,7 @@ impl Builder<'_> {
             Rule::test_block => self.test_block(node),
             Rule::if_statement => self.nested(node.start, |builder| builder.conditional(node, level)),
             Rule::destructure => self.destructure(node),
+            Rule::variables => self.variables(node),
             Rule::defer => {
                 let body = self.statement(children.required(), Level::Body);
                 self.add(node.range(), Expr::Defer { body })
@@ -98,6 +99,7 @@ impl Builder<'_> {
         let (title, hint) = match node.rule {
             Rule::if_statement => ("`if` cannot stand outside a function".into(), "`inline if` chooses declarations"),
             Rule::destructure => ("globals are declared one at a time".into(), "give each name its own `:=`"),
+            Rule::variables => ("globals are declared one at a time".into(), "give each name its own type"),
             Rule::assignment | Rule::block => (
                 "only declarations can stand outside a function".into(),
                 "move this into `main :: () { … }`, or run it at compile time with `#run`",
@@ -207,6 +209,18 @@ impl Builder<'_> {
             }
         };
         self.add(node.range(), Expr::Destructure { names, value })
+    }
+
+    fn variables(&mut self, node: Node) -> ExprId {
+        let mut children = node.children;
+        let names = self.names(&mut children, Rule::name);
+        let ty = self.ty(children.required());
+        if let Some(value) = children.pop() {
+            let title = "variables that are declared together with a type take no values";
+            let diagnostic = Diagnostic::new(Code::Syntax, self.span(value.start..node.end), title);
+            self.fault(diagnostic.hint("declare each by itself, or leave out the type, as in `a, b := 1, 2;`"));
+        }
+        self.add(node.range(), Expr::Variables { names, ty })
     }
 
     pub(super) fn names(&mut self, nodes: &mut Nodes, rule: Rule) -> List<Ident> {

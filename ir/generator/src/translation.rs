@@ -138,9 +138,14 @@ impl Step<'_> {
         let translated = self.translate(&FieldType { base: item.clone(), count: Count::One }, quote!(item));
         quote! {
             fn #name(&mut self, list: crate::tree::List<#input>) -> crate::tree::List<#output> {
-                let mut items = crate::tree::Scratch::<#output>::new();
-                for &item in &self.from()[list] { items.push(#translated); }
-                self.list(&items)
+                let mut made = crate::tree::List::EMPTY;
+                let items = &self.from()[list];
+                for position in 0..items.len() {
+                    let item = items[position];
+                    let item = #translated;
+                    made = crate::tree::Lists::fill_list(&mut self.trees().to, made, items.len(), position, item);
+                }
+                made
             }
         }
     }

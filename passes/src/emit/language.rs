@@ -136,6 +136,7 @@ macro_rules! languages {
 
 languages! {
     ordered:     Instance, Assign, Convert(Conversion::Scalar), [Index Payload Capture Narrowed];
+    sliced:      Instance, Assign, Convert(Conversion::Scalar), [Index Payload Capture Narrowed];
     assigned:    Instance, Assign, Convert(Conversion::Scalar), [Index Payload Capture Narrowed];
     unchained:   Instance, Assign, Convert(Conversion::Scalar), [Index Payload Capture Narrowed];
     marshalled:  Instance, Assign, Convert(Conversion::Scalar), [Index Payload Capture Narrowed];

@@ -111,7 +111,7 @@ pub fn float_function(op: Intrinsic, width: Width, left: u64, right: u64) -> u64
                 Intrinsic::Floor => $left.floor(),
                 Intrinsic::Ceil => $left.ceil(),
                 Intrinsic::Pow => $left.powf($right),
-                Intrinsic::MoveBytes | Intrinsic::FillBytes => $left,
+                _ => $left,
             }
         };
     }

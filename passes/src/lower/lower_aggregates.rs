@@ -19,13 +19,18 @@ use sx_ir::{Binding, Class, CompareOp, Const, Pattern, Role, Type, TypeKind, Typ
 /// every level.
 const LOOPED_FIELD_SIZE: u64 = 64;
 
+/// Every so many levels, a comparison takes the addresses of its sides, so that no field is reached by a long path.
+const LONGEST_PATH: usize = 8;
+
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
-    LowerAggregates { trees: Trees::new(tree), context }.run()
+    LowerAggregates { trees: Trees::new(tree), context, depth: 0 }.run()
 }
 
 struct LowerAggregates<'a> {
     trees: Trees<'a>,
     context: &'a mut Context,
+    /// How many structs and tuples are around the fields being compared.
+    depth: usize,
 }
 
 builds!(LowerAggregates, scalar);
@@ -101,7 +106,15 @@ impl LowerAggregates<'_> {
             (_, TypeKind::Vector(len, element)) => self.same_elements(at, sides, element, len.into()),
             (_, TypeKind::Optional(payload)) => self.same_optionals(at, sides, payload),
             (_, TypeKind::Enum) => self.same_variants(at, sides),
-            _ => self.same_fields(at, sides),
+            _ => {
+                self.depth += 1;
+                let mut steps = Vec::new();
+                let is_far = self.depth.is_multiple_of(LONGEST_PATH);
+                let sides = if is_far { sides.map(|side| self.pin(&mut steps, side)) } else { sides };
+                let is_same = self.same_fields(at, sides);
+                self.depth -= 1;
+                self.after(steps, is_same)
+            }
         }
     }
 
@@ -140,7 +153,7 @@ impl LowerAggregates<'_> {
         steps.push(self.when(differ, give_up));
 
         let (start, end, body) = (self.s64(at, 0), self.s64(at, len), self.sequence(at, &steps));
-        let walk = Expr::ForRange { exit, next, cursor: Binding(cursor), start, end, body };
+        let walk = Expr::ForRange { exit, next, cursor: Binding(cursor), start, end, includes_end: false, body };
         let (walk, yes) = (self.add(at.typed(Type::VOID), walk), self.truth(at, true));
         let search = self.block(at, vec![walk], yes);
         self.labeled(at, done, search)

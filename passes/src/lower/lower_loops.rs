@@ -48,13 +48,21 @@ impl<'a> Translate<'a> for LowerLoops<'a> {
         Binding(cursor): Binding,
         start: from::ExprId,
         end: from::ExprId,
+        includes_end: bool,
         body: from::ExprId,
     ) -> ExprId {
         let (start, end) = (self.expr(start), self.expr(end));
         let mut steps = vec![self.declare(cursor, start)];
         let end = self.snapshot(&mut steps, end);
-        let round = vec![self.round(next, body)];
-        let counting = self.count_up(at, exit, cursor, end, round);
+        let mut round = vec![self.round(next, body)];
+        // The last number may be the greatest there is, so the loop has to end before the cursor is increased.
+        if includes_end {
+            let current = self.local(at, cursor);
+            let (is_last, stop) = (self.compare(CompareOp::Equal, current, end), self.leave(at, exit, None));
+            round.push(self.when(is_last, stop));
+        }
+        let test = if includes_end { CompareOp::LessOrEqual } else { CompareOp::Less };
+        let counting = self.count_up(at, exit, cursor, test, end, round);
         self.block(at, steps, counting)
     }
 
@@ -91,7 +99,7 @@ impl<'a> Translate<'a> for LowerLoops<'a> {
             }
         }
         round.extend([self.declare(element, pointer), self.round(next, body)]);
-        let counting = self.count_up(at, exit, index, end, round);
+        let counting = self.count_up(at, exit, index, CompareOp::Less, end, round);
         self.block(at, steps, counting)
     }
 }
@@ -102,12 +110,20 @@ impl LowerLoops<'_> {
         self.labeled(self.at(body).typed(Type::VOID), next, body)
     }
 
-    fn count_up(&mut self, at: Typed, exit: Label, cursor: Local, end: ExprId, mut round: Vec<ExprId>) -> ExprId {
+    fn count_up(
+        &mut self,
+        at: Typed,
+        exit: Label,
+        cursor: Local,
+        test: CompareOp,
+        end: ExprId,
+        mut round: Vec<ExprId>,
+    ) -> ExprId {
         let cursor = self.local(at, cursor);
         let one = self.constant(self.at(cursor), Const::int(1));
         let successor = self.binary(BinaryOp::Add, cursor, one);
         round.push(self.store(cursor, successor));
-        let (has_more, round) = (self.compare(CompareOp::Less, cursor, end), self.sequence(at, &round));
+        let (has_more, round) = (self.compare(test, cursor, end), self.sequence(at, &round));
         self.repeat_while(at, exit, has_more, round)
     }
 

@@ -11,7 +11,7 @@ use crate::emit::{Build, builds};
 use rustc_hash::FxHashSet;
 use sx_ir::languages::switched::{Branch, Expr, ExprId, Translate, Tree, Trees, from};
 use sx_ir::tree::List;
-use sx_ir::{BinaryOp, Binding, Category, Const, Pattern, Type, Typed};
+use sx_ir::{BinaryOp, Binding, Category, CompareOp, Const, Pattern, Type, Typed};
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
     LowerMatches { trees: Trees::new(tree), context }.run()
@@ -54,7 +54,7 @@ impl LowerMatches<'_> {
         let key = |case: &from::Case| match case.pattern {
             Pattern::Value(value) => self.types().int_shape(subject).map(|_| value),
             Pattern::Variant(ty, index) => Some(self.tag_of(ty, index)),
-            Pattern::Category(_) | Pattern::Present | Pattern::Absent => None,
+            Pattern::Range(..) | Pattern::Category(_) | Pattern::Present | Pattern::Absent => None,
         };
         let keys = arms.iter().map(|arm| self.trees.from[arm.cases].iter().map(key).collect());
         keys.collect::<Option<Vec<_>>>().filter(|keys| !keys.is_empty())
@@ -102,6 +102,13 @@ impl LowerMatches<'_> {
                 let (tag, mask) = (self.cast(Type::S64, subject), self.s64(self.at(subject), Category::MASK));
                 (self.binary(BinaryOp::And, tag, mask), Const::int(category as i64))
             }
+            Pattern::Range(first, last) => {
+                let tests = [(CompareOp::GreaterOrEqual, first), (CompareOp::LessOrEqual, last)].map(|(op, bound)| {
+                    let bound = self.constant(self.at(subject), bound);
+                    self.compare(op, subject, bound)
+                });
+                return self.all(self.at(subject), &tests);
+            }
             Pattern::Present => return self.is_present(subject),
             Pattern::Absent => (self.is_present(subject), Const::bool(false)),
         };
@@ -115,7 +122,7 @@ impl LowerMatches<'_> {
         let payload = match case.pattern {
             Pattern::Variant(_, index) => self.field(subject, index as usize + 1),
             Pattern::Present => self.payload(subject),
-            Pattern::Value(_) | Pattern::Category(_) | Pattern::Absent => subject,
+            Pattern::Value(_) | Pattern::Range(..) | Pattern::Category(_) | Pattern::Absent => subject,
         };
         let bind = self.declare(local, payload);
         self.after(vec![bind], body)

@@ -354,6 +354,7 @@ impl<'a> Translate<'a> for Resolve<'a> {
         &mut self,
         at: Span,
         label: Option<Ident>,
+        is_inline: bool,
         subject: from::ExprId,
         by_pointer: bool,
         element: Ident,
@@ -362,7 +363,7 @@ impl<'a> Translate<'a> for Resolve<'a> {
     ) -> ExprId {
         let subject = self.expr(subject);
         let body = self.scoped([element].into_iter().chain(index), |pass| pass.expr(body));
-        self.add(at, Expr::ForEach { label, subject, by_pointer, element, index, body })
+        self.add(at, Expr::ForEach { label, is_inline, subject, by_pointer, element, index, body })
     }
 
     fn on_arm(&mut self, span: Span, patterns: List<from::ExprId>, binding: Option<Ident>, body: from::ExprId) -> Arm {

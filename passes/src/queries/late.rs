@@ -50,7 +50,7 @@ impl TypeFilter {
         let matches = |pattern: &Pattern| match *pattern {
             Pattern::Category(category) => types.category(ty) == category,
             Pattern::Value(value) => value.as_type() == Some(ty),
-            Pattern::Variant(..) | Pattern::Present | Pattern::Absent => false,
+            Pattern::Variant(..) | Pattern::Range(..) | Pattern::Present | Pattern::Absent => false,
         };
         (self.matched.is_empty() || self.matched.iter().any(matches)) && !self.taken_earlier.iter().any(matches)
     }

@@ -200,7 +200,14 @@ impl Compiler<'_> {
 
 /// The text of a type without its comments and line breaks, cut to a length that can be read.
 fn on_one_line(text: &str) -> String {
-    let tokens = sx_grammar::tokens(text, 0).map(|(_, token)| token);
-    let code: String = tokens.filter(|token| !token.starts_with("//")).collect();
+    // Reading on to the end would take quadratic time where such types nest.
+    let (mut code, mut room) = (String::new(), crate::wording::LONGEST_NAME + 1);
+    for (_, token) in sx_grammar::tokens(text, 0).filter(|(_, token)| !token.starts_with("//")) {
+        code += token;
+        room -= usize::from(!token.trim().is_empty());
+        if room == 0 {
+            break;
+        }
+    }
     crate::wording::shortened(&code.split_whitespace().collect::<Vec<_>>().join(" "))
 }

@@ -5,7 +5,7 @@ use crate::Compiler;
 use crate::names::Place;
 use crate::types::diagnose::{Facts, TypeError, diagnose};
 use sx_ir::languages::typed;
-use sx_ir::{DefId, Diagnostic, ModuleId, Name, Program, Role, Span, Type};
+use sx_ir::{DefId, Diagnostic, ModuleId, Name, Program, Span, Type};
 
 impl Compiler<'_> {
     /// The message for an error in `scope`, whose nodes are those of `tree`.
@@ -50,10 +50,6 @@ impl Facts for Surroundings<'_, '_> {
 
     fn has_nested(&self, ty: Type, name: Name) -> bool {
         self.compiler.nested(ty, name).is_some()
-    }
-
-    fn is_list(&self, ty: Type) -> bool {
-        self.compiler.is_instance_of(ty, Role::List)
     }
 
     fn names_like(&mut self, name: Name) -> Vec<Name> {

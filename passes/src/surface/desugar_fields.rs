@@ -1,20 +1,20 @@
-//! Declares each field by itself, and spells out the shorthand of a struct literal.
+//! Declares each field and variable by itself, and spells out the shorthand of a struct literal.
 //!
 //! ```text
-//! struct { x, y: f32; }          .{ x = 1, y }
-//! struct { x: f32; y: f32; }     .{ x = 1, y = y }
+//! struct { x, y: f32; }          a, b : T;          .{ x = 1, y }
+//! struct { x: f32; y: f32; }     a : T; b : T;      .{ x = 1, y = y }
 //! ```
 
 use crate::Context;
 use sx_ir::languages::fielded::{Element, Expr, ExprId, Member, MemberId, Translate, Tree, Trees, from};
 use sx_ir::tree::{List, Scratch};
-use sx_ir::{Code, Diagnostic, Ident, Span};
+use sx_ir::{Code, Diagnostic, Ident, Marks, Span};
 
 /// Groups within the types of groups multiply.
 const COPY_LIMIT: usize = 4096;
 
 pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
-    DesugarFields { trees: Trees::new(tree), context, group: Vec::new(), copies: 1 }.run()
+    DesugarFields { trees: Trees::new(tree), context, group: Vec::new(), variables: Vec::new(), copies: 1 }.run()
 }
 
 struct DesugarFields<'a> {
@@ -22,8 +22,26 @@ struct DesugarFields<'a> {
     context: &'a mut Context,
     /// The fields before the last of the group that was just translated.
     group: Vec<MemberId>,
-    /// How many fields will each have a copy of the current node.
+    /// The same, for a group of variables.
+    variables: Vec<ExprId>,
+    /// How many names will each have a copy of the current node.
     copies: usize,
+}
+
+impl DesugarFields<'_> {
+    /// Translates what each of `count` names will have a copy of.
+    fn for_group(&mut self, count: usize, shared: from::ExprId) -> ExprId {
+        let (outer, at) = (self.copies, self.from().at(shared));
+        if outer > 1 && count > 1 && outer * count > COPY_LIMIT {
+            let diagnostic = Diagnostic::new(Code::Limit, at, "this is declared too many times over");
+            self.context.report(diagnostic.hint("give the types that enclose it names of their own"));
+            return self.add(at, Expr::Error);
+        }
+        self.copies *= count;
+        let shared = self.expr(shared);
+        self.copies = outer;
+        shared
+    }
 }
 
 impl<'a> Translate<'a> for DesugarFields<'a> {
@@ -40,17 +58,28 @@ impl<'a> Translate<'a> for DesugarFields<'a> {
         self.list(&members)
     }
 
-    fn on_fields(&mut self, at: Span, names: List<Ident>, ty: from::ExprId, default: Option<from::ExprId>) -> MemberId {
-        let outer = self.copies;
-        if outer > 1 && names.len() > 1 && outer * names.len() > COPY_LIMIT {
-            let diagnostic = Diagnostic::new(Code::Limit, at, "these fields are declared too many times over");
-            self.context.report(diagnostic.hint("give the types that enclose them names of their own"));
-            let ty = self.add(at, Expr::Error);
-            return self.add(at, Member::Anonymous { ty });
+    fn exprs(&mut self, list: List<from::ExprId>) -> List<ExprId> {
+        let mut items = Scratch::new();
+        for &item in &self.from()[list] {
+            let last = self.expr(item);
+            items.extend(self.variables.drain(..));
+            items.push(last);
         }
-        self.copies *= names.len();
-        let (ty, default) = (self.expr(ty), default.map(|default| self.expr(default)));
-        self.copies = outer;
+        self.list(&items)
+    }
+
+    fn on_variables(&mut self, at: Span, names: List<Ident>, ty: from::ExprId) -> ExprId {
+        let ty = Some(self.for_group(names.len(), ty));
+        for &name in &self.from()[names] {
+            let variable =
+                self.add(name.span.to(at), Expr::Variable { marks: Marks::default(), name, ty, value: None });
+            self.variables.push(variable);
+        }
+        self.variables.pop().unwrap_or_else(|| self.add(at, Expr::Error))
+    }
+
+    fn on_fields(&mut self, at: Span, names: List<Ident>, ty: from::ExprId, default: Option<from::ExprId>) -> MemberId {
+        let (ty, default) = (self.for_group(names.len(), ty), default.map(|it| self.for_group(names.len(), it)));
         for &name in &self.from()[names] {
             let slot = self.add(name.span.to(at), Member::Slot { name, ty, default });
             self.group.push(slot);

@@ -24,6 +24,9 @@ pub fn run(tree: &from::Tree, context: &mut Context) -> Tree {
 
 /// The values of `subject` that no pattern matches, as they are written in a case. `None` if it has too many to list.
 pub fn missing_cases(types: &Types, subject: Type, patterns: &[Pattern]) -> Option<Vec<String>> {
+    if patterns.iter().any(|pattern| matches!(pattern, Pattern::Range(..))) {
+        return Some(gaps(types.int_range(subject)?, patterns));
+    }
     let number = |value: i128| Pattern::Value(Const::int(value));
     let all: Vec<(Pattern, String)> = match types.kind(subject) {
         TypeKind::Error => Vec::new(),
@@ -48,12 +51,27 @@ pub fn missing_cases(types: &Types, subject: Type, patterns: &[Pattern]) -> Opti
     Some(all.into_iter().filter(|&(pattern, _)| covered.insert(pattern)).map(|(_, text)| text).collect())
 }
 
+/// The runs of integers from `least` to `greatest` that no pattern matches.
+fn gaps((least, greatest): (i128, i128), patterns: &[Pattern]) -> Vec<String> {
+    let mut covered: Vec<_> = patterns.iter().filter_map(|pattern| pattern.bounds()).collect();
+    covered.sort_unstable();
+    covered.push((greatest + 1, greatest + 1));
+    let (mut gaps, mut next) = (Vec::new(), least);
+    for (first, last) in covered {
+        if next < first {
+            gaps.push(if next == first - 1 { next.to_string() } else { format!("{next}..={}", first - 1) });
+        }
+        next = next.max(last + 1);
+    }
+    gaps
+}
+
 /// One spelling for all the patterns that match the same values.
 fn canonical(types: &Types, pattern: Pattern) -> Pattern {
     match pattern {
         Pattern::Value(value) => Pattern::Value(value.as_int().map_or(value, Const::int)),
         Pattern::Variant(ty, index) => Pattern::Value(Const::int(types.variants(ty)[index as usize].value)),
-        Pattern::Category(_) | Pattern::Present | Pattern::Absent => pattern,
+        Pattern::Range(..) | Pattern::Category(_) | Pattern::Present | Pattern::Absent => pattern,
     }
 }
 
@@ -79,7 +97,11 @@ impl<'a> Translate<'a> for CheckMatches<'a> {
     ) -> ExprId {
         let from = self.from();
         let cases: Vec<_> = from[arms].iter().flat_map(|arm| &from[arm.cases]).copied().collect();
-        self.refuse_duplicates(&cases);
+        if cases.iter().any(|case| matches!(case.pattern, Pattern::Range(..))) {
+            self.refuse_overlaps(&cases);
+        } else {
+            self.refuse_duplicates(&cases);
+        }
         if needs_value && otherwise.is_none() {
             self.refuse_gaps(at.span, from.at(subject), &cases);
         }
@@ -112,6 +134,23 @@ impl CheckMatches<'_> {
                     .hint("remove one of the two, or merge their bodies");
                 self.context.report(diagnostic);
             }
+        }
+    }
+
+    fn refuse_overlaps(&mut self, cases: &[from::Case]) {
+        let mut ranges: Vec<_> = cases.iter().filter_map(|case| Some((case.pattern.bounds()?, case.span))).collect();
+        ranges.sort_unstable();
+        // Of the ranges so far, the one that reaches furthest.
+        let mut furthest: Option<(i128, Span)> = None;
+        for ((first, last), span) in ranges {
+            if let Some((_, other)) = furthest.filter(|&(reach, _)| first <= reach) {
+                let title = format!("this match already has a case for `{first}`");
+                let diagnostic = Diagnostic::new(Code::DuplicateCase, span.max(other), title)
+                    .related(span.min(other), "the first is here")
+                    .hint("cases must not overlap; `a..b` leaves out `b`, and `a..=b` includes it");
+                self.context.report(diagnostic);
+            }
+            furthest = furthest.max(Some((last, span)));
         }
     }
 

@@ -45,6 +45,11 @@ impl Env {
         std::iter::successors(Some(source), left_of).nth(LONGEST_CHAIN).is_some()
     }
 
+    /// The bound at the end of a range, and whether the range includes it.
+    pub fn range_end(&self, end: SourceId) -> (SourceId, bool) {
+        if let Form::Through { last } = self.tree[end] { (last, true) } else { (end, false) }
+    }
+
     pub fn is_number(&self, source: SourceId) -> bool {
         matches!(self.tree[source], Form::Integer { .. } | Form::Float { .. })
     }
@@ -110,7 +115,7 @@ impl Env {
             Form::Insert { code } => return found.push((code, is_inline)),
             Form::Function { .. } | Form::Run { .. } => return,
             Form::If { is_inline: own, .. } | Form::Match { is_inline: own, .. } => is_inline || own,
-            Form::ForRange { is_inline: own, .. } => is_inline || own,
+            Form::ForRange { is_inline: own, .. } | Form::ForEach { is_inline: own, .. } => is_inline || own,
             _ => is_inline,
         };
         self.tree.for_each_in_expr(source, &mut |child| self.collect_inserts(child, is_inline, found));

@@ -13,6 +13,7 @@ pub mod expand_assignments;
 pub mod expand_c_calls;
 pub mod expand_chains;
 pub mod expand_formats;
+pub mod expand_lists;
 pub(crate) mod infer;
 pub mod infer_error_sets;
 pub mod insert_coercions;

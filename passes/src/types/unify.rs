@@ -104,6 +104,12 @@ impl Unknowns {
         if actual == Type::ERROR {
             tree.for_each_in_expr(pattern, &mut |child| self.unify(cx, child, actual));
         }
+        if let Form::SliceType { element } = tree[pattern]
+            && let whole = cx.types().pointee_or_self(actual)
+            && let Some(found) = { cx.queries().list_element(whole) }
+        {
+            return self.unify(cx, element, found);
+        }
         let types = cx.types();
         // The argument may have its address taken, be dereferenced, decay or be wrapped on the way.
         let (pointee, payload, success) =

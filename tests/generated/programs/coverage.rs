@@ -40,6 +40,8 @@ const RUN: &[&[&str]] = &[
     &["converting to a closure", "converting to a protocol", "converting a pointer to a protocol"],
     &["named results", "failable named results", "named results that fail"],
     &["a union", "an odd width in a union's nameless struct"],
+    &["an inclusive range", "a range as a case", "a List", "a longer chain", "asking what a value holds"],
+    &["inline for over a tuple", "operands of two types, and a variable width"],
 ];
 
 #[test]

@@ -7,6 +7,7 @@ mod contracts;
 mod conversions;
 mod coverage;
 mod declarations;
+mod everyday;
 mod expressions;
 mod formats;
 mod functions;

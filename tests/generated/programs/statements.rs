@@ -101,14 +101,15 @@ impl Writer {
 
     /// A statement about a place where features meet, which chance alone would seldom reach.
     pub fn crossing(&mut self) -> Code<()> {
-        match self.rng.u8(..14) {
+        match self.rng.u8(..18) {
             0 | 1 => lines((0..3).map(|_| self.untyped_in_place()).collect()),
             2 => self.mirrored_comparisons(),
             3..=5 => self.constant_and_variable(),
             6..=8 => self.narrowing(),
             9..=11 => self.conversion_of_parts(),
             12 => self.named_results(),
-            _ => self.union(),
+            13 => self.union(),
+            _ => self.everyday(),
         }
     }
 

@@ -101,7 +101,7 @@ impl Builder<'_> {
             _ if site.in_call_of(&["switch"]) => ("sx has no `switch`", MATCH),
             "`" => ("backticks do not delimit a string", "write `\"text\"`, or `#string END` for several lines"),
             "#" if site.after.starts_with('[') => ("sx has no attributes", "remove this line"),
-            "=" if site.touches("..") => ("a range never includes its end", "write `first..last + 1`"),
+
             "?" | "?." if site.touches_value() => {
                 ("sx has no `?` suffix", "pass an error on with `try f()`; unwrap an optional with `x!` or `x ?? y`")
             }

@@ -125,7 +125,7 @@ impl Translator<'_> {
         }
     }
 
-    /// `None` for a float function whose result is not wanted.
+    /// `None` if there is nothing to do, as for a float function whose result is not wanted.
     fn intrinsic(&mut self, dest: Option<Dest>, op: Intrinsic, args: &[Value]) -> Option<Op> {
         Some(match (op, args) {
             (Intrinsic::MoveBytes, &[target, source, size]) => {
@@ -136,6 +136,8 @@ impl Translator<'_> {
                 let size = self.reg(size);
                 Op::Fill { target: self.locate(target, size, Access::Write), byte: self.reg(byte), size }
             }
+            // Compile-time code has one thread, so the library takes a plain path and never reaches these.
+            _ if op.is_atomic() => return None,
             _ => Op::FloatFunction(op, self.width(dest?.0), self.binary(dest?, *args.first()?, *args.last()?)),
         })
     }

@@ -176,6 +176,7 @@ impl Checker<'_> {
         match (op, dest.map(|dest| self.scalar(dest.0))) {
             (Intrinsic::MoveBytes, None) => self.each(args, &[Pointer, Pointer, I64]),
             (Intrinsic::FillBytes, None) => self.each(args, &[Pointer, I8, I64]),
+            (_, Some(int)) if op.is_atomic() => self.each(args, &[Pointer, int, int, I64]),
             (Intrinsic::Pow, Some(float)) if float.is_float() => self.each(args, &[float; 2]),
             (Intrinsic::Sqrt | Intrinsic::Sin | Intrinsic::Cos | Intrinsic::Floor | Intrinsic::Ceil, Some(float))
                 if float.is_float() =>

@@ -154,6 +154,11 @@ impl Queries<'_, '_> {
         self.compiler.items.made_by.get(&ty).map_or(&[], |(_, arguments)| arguments)
     }
 
+    /// The `T` of the library's `List(T)`.
+    pub fn list_element(&self, ty: Type) -> Option<Type> {
+        if self.is_instance_of(ty, sx_ir::Role::List) { self.arguments_of(ty).first()?.as_type() } else { None }
+    }
+
     /// Keeps what the type seems to lack from being reported.
     pub fn mark_incomplete(&mut self, ty: Type) {
         self.compiler.items.incomplete.insert(ty);

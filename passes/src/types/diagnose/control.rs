@@ -141,6 +141,7 @@ impl View<'_> {
 pub enum Misplaced {
     Spread,
     NamedArgument,
+    Range,
     TopLevelItem,
     ForeignBody,
     ForeignLambda,
@@ -159,6 +160,7 @@ impl Misplaced {
     pub(super) fn word(self, at: Span, _: &mut View) -> Diagnostic {
         let title = match self {
             Self::Spread => "`..` spreads only into a call, a tuple or a list of types",
+            Self::Range => "a range stands only in a `for`, a subslice or a `case` of integers",
             Self::NamedArgument => "only the parameters of a declared function or type have names",
             Self::TopLevelItem => "this must stand at top level",
             Self::ForeignBody => "this must be the body of a `::` function",

@@ -102,7 +102,6 @@ pub trait Facts {
     fn has_position(&mut self, ty: Type, name: Name) -> bool;
     /// Whether the name is that of a method or constant in the type's body.
     fn has_nested(&self, ty: Type, name: Name) -> bool;
-    fn is_list(&self, ty: Type) -> bool;
 
     /// The names in scope, but for the top-level ones that are too unlike `name` in length to have been meant.
     fn names_like(&mut self, name: Name) -> Vec<Name>;

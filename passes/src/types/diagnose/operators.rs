@@ -214,9 +214,6 @@ impl View<'_> {
         let diagnostic =
             Diagnostic::new(Code::BadIndex, at, format!("a value of type `{}` cannot be indexed", self.name(ty)));
         match self.types().kind(ty) {
-            _ if self.facts.is_list(self.types().pointee_or_self(ty)) => {
-                diagnostic.fix("index its `items`", self.span(base).after(), ".items")
-            }
             TypeKind::Pointer(pointee) => {
                 let name = self.name(pointee);
                 diagnostic.hint(format!("it points to one value, which `.*` reads; a pointer to many is `[*]{name}`"))

@@ -5,11 +5,23 @@ use sx_ir::{Code, Const, Diagnostic, Span, Type};
 
 /// `protocol` is the one through which the elements of the pack are seen.
 pub enum PackError {
-    AsValue { protocol: Option<Const>, reason: Reason },
-    Walked { protocol: Option<Const> },
-    RunTimeIndex { pack: Span, protocol: Option<Const> },
-    SliceIntoPack { parameter: Span },
+    AsValue {
+        protocol: Option<Const>,
+        reason: Reason,
+    },
+    Walked {
+        protocol: Option<Const>,
+    },
+    RunTimeIndex {
+        pack: Span,
+        protocol: Option<Const>,
+    },
+    SliceIntoPack {
+        parameter: Span,
+    },
     CannotSpread(Type),
+    /// The subject of an `inline for`.
+    CannotUnroll(Type),
 }
 
 impl PackError {
@@ -42,6 +54,11 @@ impl PackError {
                 let title = "a slice cannot be spread into a pack, whose length is fixed while compiling";
                 Diagnostic::new(Code::BadArguments, at, title)
                     .related(parameter, "make this a slice, as in `..xs: []P`")
+            }
+            Self::CannotUnroll(ty) => {
+                let title = format!("`inline for` cannot walk a value of type `{}`", view.name(ty));
+                Diagnostic::new(Code::NotIterable, at, title)
+                    .hint("it takes a range, a tuple or a pack; a plain `for` walks arrays, slices and lists")
             }
             Self::CannotSpread(ty) => {
                 Diagnostic::new(Code::BadArguments, at, format!("a value of type `{}` cannot be spread", view.name(ty)))

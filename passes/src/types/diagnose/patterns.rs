@@ -13,6 +13,9 @@ pub enum PatternError {
     NotSomeOrNone,
     NotAVariant(Type),
     InlineWithPayload,
+    RangeOfOther(Type),
+    EmptyRange,
+    RangeOutside(Type),
 }
 
 impl PatternError {
@@ -44,6 +47,14 @@ impl PatternError {
             Self::NotSomeOrNone => bad("an optional is matched by `.some` and `.none`"),
             Self::NotAVariant(ty) => bad(&format!("a `{}` is matched by the name of a variant", view.name(ty)))
                 .hint("write `case .variant: (payload) { … }`"),
+            Self::RangeOfOther(ty) => bad(&format!("a range matches integers, and this is a `{}`", view.name(ty))),
+            Self::EmptyRange => bad("this range is empty, so its case could never be chosen")
+                .hint("the lesser bound comes first; `a..b` leaves out `b`, and `a..=b` includes it"),
+            Self::RangeOutside(ty) => {
+                let (least, greatest) = view.types().int_range(ty).unwrap_or_default();
+                bad(&format!("this range has values that no `{}` has", view.name(ty)))
+                    .hint(format!("those are `{least}..={greatest}`"))
+            }
             Self::InlineWithPayload => bad("`inline if` cannot match a value that has a payload"),
         }
     }

@@ -9,6 +9,8 @@ pub enum ProtocolError {
     ImplOfOther(Type),
     /// A constraint, or the type of a pack, is something else.
     NotAProtocol,
+    /// Its values do not tell which type they were made from.
+    TypeNotKept(Type),
     NotImplemented {
         ty: Type,
         family: Const,
@@ -59,6 +61,11 @@ impl ProtocolError {
         match self {
             Self::ImplOfOther(ty) => {
                 Diagnostic::new(Code::NotAType, at, format!("`{}` is not a protocol", view.name(ty)))
+            }
+            Self::TypeNotKept(protocol) => {
+                let title = format!("a `{}` does not record which type it was made from", view.name(protocol));
+                Diagnostic::new(Code::BadConversion, at, title)
+                    .hint("give the protocol a method, or remove its `#inline`")
             }
             Self::NotAProtocol => Diagnostic::new(Code::NotAType, at, format!("`{}` is not a protocol", view.text(at)))
                 .hint(format!("for any number of arguments of one type, write `..name: []{}`", view.text(at))),

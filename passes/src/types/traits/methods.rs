@@ -75,6 +75,8 @@ impl Queries<'_, '_> {
         found.retain(|&id| {
             !(self.is_in_ops_module(id) && (has_rival || self.free_function_comes_first(id, name, user)))
         });
+        // The library's types have not always had this method, so it gives way.
+        found.retain(|&id| !(self.prints_for_library(id) && (has_rival || self.top_level(user, name.name).is_some())));
         // Inside an impl, its own protocol's method is the one that is meant.
         if let Some(&own) = found.iter().find(|&&id| self.is_within(user, self.conformance(id).scope)) {
             found = vec![own];
@@ -102,6 +104,11 @@ impl Queries<'_, '_> {
     /// Whether it is one of the impls that `modules/ops.sx` gives to built-in types. Any other impl comes before those.
     fn is_in_ops_module(&self, id: ConformanceId) -> bool {
         self.module_with(Role::Add) == Some(self.conformance(id).module)
+    }
+
+    fn prints_for_library(&mut self, id: ConformanceId) -> bool {
+        let Conformance { protocol, span, .. } = *self.conformance(id);
+        !self.is_users(span) && self.role_value(Role::Printable).as_type() == Some(protocol)
     }
 
     /// In a file that has not itself imported the impl's module, a free function comes before the impl's method.

@@ -14,4 +14,4 @@ mod tables;
 pub use headings::protocol_family;
 pub use impls::{ConformanceId, ImplId, Impls};
 pub use methods::IntoImpl;
-pub use operators::{Comparable, OperatorMethod, protocol_for};
+pub use operators::{Comparable, OperatorMethod, mixed_protocol_for, protocol_for};

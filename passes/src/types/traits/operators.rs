@@ -4,7 +4,7 @@ use crate::index::Event;
 use crate::queries::{Queries, ScopeId};
 use crate::types::declarations::ProtocolMember;
 use rustc_hash::FxHashSet;
-use sx_ir::{BinaryOp, Const, Instance, Role, Span, Type, TypeKind};
+use sx_ir::{BinaryOp, Const, Instance, Role, Span, Type, TypeKind, Types};
 
 pub fn protocol_for(op: BinaryOp) -> Option<Role> {
     match op {
@@ -13,6 +13,32 @@ pub fn protocol_for(op: BinaryOp) -> Option<Role> {
         BinaryOp::Multiply => Some(Role::Mul),
         BinaryOp::Divide => Some(Role::Div),
         _ => None,
+    }
+}
+
+/// The protocol that gives the operator to operands of two types.
+pub fn mixed_protocol_for(op: BinaryOp) -> Option<Role> {
+    match op {
+        BinaryOp::Add => Some(Role::AddWith),
+        BinaryOp::Subtract => Some(Role::SubWith),
+        BinaryOp::Multiply => Some(Role::MulBy),
+        BinaryOp::Divide => Some(Role::DivBy),
+        _ => None,
+    }
+}
+
+/// The types that an operand may be passed as, best first.
+fn readings(types: &Types, operand: Type) -> Vec<Type> {
+    let integers = [64, 32, 16, 8].into_iter().flat_map(|bits| [Type::int(true, bits), Type::int(false, bits)]);
+    let numbers = integers.chain([Type::F32, Type::F64]);
+    match operand {
+        Type::INT_LITERAL => numbers.collect(),
+        Type::FLOAT_LITERAL => vec![Type::F32, Type::F64],
+        _ => {
+            let mut wider: Vec<_> = numbers.filter(|&ty| ty != operand && types.widens(operand, ty)).collect();
+            wider.sort_by_key(|&ty| (types.is_float(ty), types.layout(ty).size));
+            [vec![operand], wider].concat()
+        }
     }
 }
 
@@ -45,7 +71,7 @@ struct Comparison {
 
 impl Queries<'_, '_> {
     /// Whether `ty` meets a constraint of an impl. Three protocols are granted to the built-in types by the compiler.
-    pub(super) fn meets(&mut self, ty: Type, family: Const, at: Span, user: ScopeId) -> bool {
+    pub fn meets(&mut self, ty: Type, family: Const, at: Span, user: ScopeId) -> bool {
         let granted = [Role::HasArithmetic, Role::HasEquality, Role::HasOrder];
         let role = match granted.into_iter().find(|&role| self.role_protocol(role).map(Const::of_type) == Some(family))
         {
@@ -67,6 +93,36 @@ impl Queries<'_, '_> {
     /// The one method of the protocol `role` for `ty`, as the operator at `at` calls it.
     pub fn operator_method(&mut self, at: Span, ty: Type, role: Role, user: ScopeId) -> OperatorMethod {
         let Some(protocol) = self.role_protocol(role) else { return OperatorMethod::Missing };
+        self.only_method(at, ty, protocol, user)
+    }
+
+    /// The same for a protocol that takes the type of the right operand, such as `MulBy(Other, Result)`.
+    pub fn mixed_operator_method(
+        &mut self,
+        at: Span,
+        operands: [Type; 2],
+        role: Role,
+        user: ScopeId,
+    ) -> OperatorMethod {
+        if self.module_with(role).is_none() {
+            return OperatorMethod::Missing;
+        }
+        let [lefts, rights] = operands.map(|operand| readings(self.types(), operand));
+        for left in lefts {
+            let mut protocols = self.protocols(left, at, user);
+            protocols.retain(|&protocol| self.is_instance_of(protocol, role));
+            for &right in &rights {
+                let takes_right =
+                    |&&protocol: &&Type| self.arguments_of(protocol).first() == Some(&Const::of_type(right));
+                if let Some(&protocol) = protocols.iter().find(takes_right) {
+                    return self.only_method(at, left, protocol, user);
+                }
+            }
+        }
+        OperatorMethod::Missing
+    }
+
+    fn only_method(&mut self, at: Span, ty: Type, protocol: Type, user: ScopeId) -> OperatorMethod {
         let Some(id) = self.conformances(ty, Some(protocol), at, user).pop() else { return OperatorMethod::Missing };
         if self.is_sound(id)
             && let [ProtocolMember::Method(name, _), ..] = self.protocol_members(protocol)[..]

@@ -3,7 +3,7 @@
 use super::ConformanceId;
 use crate::queries::{Header, Parameter, Queries, ScopeId};
 use crate::types::declarations::ProtocolMember;
-use sx_ir::{Address, Data, DataId, Ident, Instance, Name, Symbol, Type};
+use sx_ir::{Address, Data, DataId, Definition, Ident, Instance, Name, Symbol, Type};
 
 /// What a table holds for a method.
 enum Entry {
@@ -33,6 +33,8 @@ impl Queries<'_, '_> {
             };
             bytes.extend(&offset.to_le_bytes()[..word as usize]);
         }
+        // The address of a table tells the type of a protocol value, so even an empty one takes room.
+        bytes.resize(bytes.len().max(word as usize), 0);
         let name = Name::new(&format!("table({}, {})", self.types().name(protocol), self.types().name(target)));
         let table = self.add_data(Data { name, bytes, align: word, pointers, is_writable: false });
         Some(*self.impls_mut().conformances[id].table.insert(table))
@@ -55,6 +57,19 @@ impl Queries<'_, '_> {
             return Some(Entry::Function(method));
         }
         Some(Entry::Function(self.method_adapter(method, target, &wanted, &is_erased, user)))
+    }
+
+    /// The part of a protocol value that differs for each type: its table, or a method if it is `#inline`.
+    pub fn telling_part(&mut self, protocol: Type) -> Option<usize> {
+        self.complete(protocol);
+        if !matches!(self.types().definition(protocol), Some(Definition::Protocol { is_inline: true, .. })) {
+            return Some(1);
+        }
+        let position = self.protocol_members(protocol).into_iter().position(|member| match member {
+            ProtocolMember::Method(_, method) => self.header(method).is_some_and(|header| self.can_dispatch(&header)),
+            ProtocolMember::Field(..) => false,
+        });
+        Some(1 + position?)
     }
 
     /// Whether a protocol's method can be called without knowing the receiver's type.

@@ -6,7 +6,7 @@ use crate::queries::{Entity, SourceId};
 use crate::types::diagnose::{MemberError, Reason};
 use crate::types::draft::{Drafting, Places};
 use crate::types::infer::Infer;
-use crate::types::infer::core::Want;
+use crate::types::infer::core::{Strength, Want};
 use sx_ir::languages::instantiated::Expr as Form;
 use sx_ir::languages::typed::ExprId;
 use sx_ir::tree::List;
@@ -47,7 +47,37 @@ impl Infer<'_, '_> {
             }
             _ => self.value(receiver, Want::Any),
         };
+        if self.last_link(node).is_some() && !self.is_for_optional(at, node, name, candidates) {
+            return self
+                .next_link(at, node, |this, last| this.call_member(at, last, name, candidates, args, Want::Any));
+        }
         self.call_member(at, node, name, candidates, args, want)
+    }
+
+    /// Whether `a?.b.name()` means a function of the optional that the chain gives, rather than one of `b`.
+    fn is_for_optional(&mut self, at: Span, chain: ExprId, name: Ident, candidates: List<SourceId>) -> bool {
+        if self.has_method(at, chain, name) {
+            return true;
+        }
+        let Some(function) = self.free_function(chain, name, candidates) else { return false };
+        let Some(&Known::Template(template)) = self.known(function).map(Const::known) else {
+            let first = self.first_parameter(function);
+            return first.is_some_and(|first| self.convert(chain, first, Strength::Receiver).is_some());
+        };
+        let generic = self.queries.definition(template);
+        let (Form::Function { generics, .. }, Some(first)) = (generic.form(), generic.params().first()) else {
+            return false;
+        };
+        let tree = &generic.env.tree;
+        match first.ty.map(|ty| tree[ty]) {
+            Some(Form::OptionalType { .. } | Form::Primitive { ty: Type::ANY }) => true,
+            // The library's generics are for numbers and sequences, but a program's own may take anything.
+            Some(Form::Local { binder }) => {
+                let is_unconstrained = tree[generics].iter().any(|it| it.name == binder.0 && it.constraints.is_empty());
+                is_unconstrained && (self.queries.is_users(generic.span()) || self.queries.builtin(template).is_some())
+            }
+            _ => first.is_variadic,
+        }
     }
 
     /// `T.name(args)`: a variant with its payload, or a function of the type.

@@ -6,7 +6,7 @@ use crate::types::diagnose::{FormatError, Reason};
 use crate::types::draft::Drafting;
 use crate::types::infer::Infer;
 use crate::types::infer::core::Want;
-use sx_grammar::formats::{self, Placeholder, Segment, Specifier, Subject};
+use sx_grammar::formats::{self, Placeholder, Segment, Specifier, StyleField, Subject};
 use sx_ir::languages::instantiated::Expr as Form;
 use sx_ir::languages::typed::{Expr, ExprId, Piece};
 use sx_ir::{Bytes, Const, Ident, Instance, Known, Name, Role, Span, Type, TypeKind};
@@ -169,17 +169,25 @@ impl Infer<'_, '_> {
             (_, Some(specifier)) => {
                 let writer = self.writer_of(at, ty, Role::WriteStyled)?;
                 let style = self.queries.header(writer)?.params.last()?.ty;
-                return Some(Piece { writer, value, style: Some(self.style(at, style, specifier)) });
+                return Some(Piece { writer, value, style: Some(self.style(at, place, style, specifier)) });
             }
         }
         None
     }
 
-    /// The specifier as a value of the runtime's `Style`.
-    fn style(&mut self, at: Span, ty: Type, specifier: Specifier) -> ExprId {
+    /// The specifier of the placeholder at `place`, as a value of the runtime's `Style`.
+    fn style(&mut self, at: Span, place: Span, ty: Type, specifier: Specifier) -> ExprId {
         self.complete(ty);
         let parts = self.types().parts(ty).to_vec();
-        let fields = parts.iter().zip(specifier.fields()).map(|(part, value)| self.constant(at, part.ty, value));
+        let fields = parts.iter().zip(specifier.fields()).map(|(part, field)| match field {
+            StyleField::Constant(value) => self.constant(at, part.ty, value),
+            StyleField::Variable(name) => {
+                let found = self.queries.place_within(place, &format!("{name}$"));
+                let span = found.map_or(place, |found| Span { end: found.end - 1, ..found });
+                let count = self.named_value(Ident { name, span }, &[]);
+                self.as_position(count)
+            }
+        });
         let fields: Vec<_> = fields.collect();
         self.record(at, ty, fields.into_iter().enumerate())
     }

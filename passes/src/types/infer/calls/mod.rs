@@ -43,8 +43,11 @@ impl Infer<'_, '_> {
             },
             _ => self.value(callee, Want::Any),
         };
-        let args = self.arguments(args);
-        self.call_node(at, callee, args, want)
+        let want = if self.last_link(callee).is_some() { Want::Any } else { want };
+        self.next_link(at, callee, |this, callee| {
+            let args = this.arguments(args);
+            this.call_node(at, callee, args, want)
+        })
     }
 
     pub fn call_node(&mut self, at: Span, callee: ExprId, mut args: Arguments, want: Want) -> ExprId {

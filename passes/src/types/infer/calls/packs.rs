@@ -103,6 +103,14 @@ impl Infer<'_, '_> {
         Some(self.pack_of(node)?.elements.iter().map(|&element| self.pack_element(at, element)).collect())
     }
 
+    /// The same, or the types in a tuple type.
+    pub fn types_or_pack_items(&mut self, node: ExprId) -> Option<Vec<ExprId>> {
+        let Some(types) = self.known_type(node).and_then(|ty| self.types().tuple_elements(ty)) else {
+            return self.pack_items(node);
+        };
+        Some(types.iter().map(|&ty| self.type_node(self.span(node), ty)).collect())
+    }
+
     fn pack_len(&self, node: ExprId) -> usize {
         match self.known(node).map(Const::known) {
             Some(Known::List(items)) => items.len(),
@@ -255,13 +263,11 @@ impl Infer<'_, '_> {
             (0..len).map(round).collect()
         });
         self.expansion = outer;
-        if let Some(items) = expanded.or_else(|| self.pack_items(first)) {
+        if let Some(items) = expanded.or_else(|| self.types_or_pack_items(first)) {
             return Spread::Items(items);
         }
-        if let Some(types) = self.known_type(first).and_then(|ty| self.types().tuple_elements(ty)) {
-            return Spread::Items(types.iter().map(|&ty| self.type_node(self.span(first), ty)).collect());
-        }
-        let node = self.through_pointer(first);
+        let node = self.list_as_slice(first);
+        let node = self.through_pointer(node);
         match self.kind(node) {
             TypeKind::Array(..) | TypeKind::Slice(_) => Spread::Slice(node),
             TypeKind::Error => Spread::Items(vec![node]),

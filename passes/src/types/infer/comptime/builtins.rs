@@ -35,6 +35,12 @@ impl Infer<'_, '_> {
             Builtin::TagOf => self.tag_of(at, args[0]),
             Builtin::HasMethod => self.type_has_method(at, args[0], args[1]),
             Builtin::HasOwnEquality => self.has_own_equality(at, args[0]),
+            Builtin::Implements => self.implements(at, args[0], args[1]),
+            Builtin::OpenErrorSet => {
+                let set = self.types_mut().inferred_set(Name::new("AnyError"), Span::NONE);
+                Some(self.type_node(at, set))
+            }
+            Builtin::Atomic => self.atomic(at, args),
             Builtin::PayloadOf => {
                 let value = self.pass(args[0], Type::ANY, Span::NONE, false);
                 self.type_argument(args[1]).map(|ty| self.converted(Conversion::Unbox, value, ty))
@@ -42,6 +48,10 @@ impl Infer<'_, '_> {
             Builtin::EnvironmentOf => {
                 let closure = self.argument_value(args[0], Want::Any);
                 Some(self.owned_environment(at, closure))
+            }
+            Builtin::KeepLent => {
+                let closure = self.argument_value(args[0], Want::Any);
+                Some(self.add(at, self.ty(closure), Expr::Lend { closure }))
             }
             Builtin::ErrorName => Some(self.error_name(at, args[0])),
             Builtin::Vector | Builtin::Array => self.sequence_type(at, builtin, args[0], args[1]),
@@ -156,6 +166,19 @@ impl Infer<'_, '_> {
             .collect();
         let args = self.list(&nodes);
         self.add_over(&nodes, at, Type::VOID, Expr::Intrinsic { op, args })
+    }
+
+    /// The first argument names the intrinsic, and the others are its operands.
+    fn atomic(&mut self, at: Span, args: &[Argument]) -> Option<ExprId> {
+        let name = self.constant_argument(args[0], Type::STRING)?.as_string()?;
+        let op = Intrinsic::spelled(&name.to_text()).filter(|op| op.is_atomic())?;
+        let (place, expected) =
+            (self.pass(args[1], Type::RAW_POINTER, Span::NONE, false), self.argument_value(args[2], Want::Any));
+        let (value, ordering) =
+            (self.pass(args[3], self.ty(expected), Span::NONE, false), self.constant_argument(args[4], Type::S64)?);
+        let nodes = [place, expected, value, self.constant(at, Type::S64, ordering)];
+        let args = self.list(&nodes);
+        Some(self.add_over(&nodes, at, self.ty(expected), Expr::Intrinsic { op, args }))
     }
 
     fn target_name(&mut self, at: Span, builtin: Builtin) -> ExprId {

@@ -39,6 +39,9 @@ impl Infer<'_, '_> {
                         Pattern::Value(other) => {
                             other == value || other.as_int().is_some_and(|other| Some(other) == value.as_int())
                         }
+                        Pattern::Range(..) => {
+                            pattern.bounds().zip(value.as_int()).is_some_and(|((a, b), value)| (a..=b).contains(&value))
+                        }
                         Pattern::Variant(..) | Pattern::Present | Pattern::Absent => false,
                     };
                     if arm.patterns.is_empty() || patterns?.iter().any(matches) {

@@ -2,12 +2,13 @@
 
 use crate::queries::{Builtin, Late};
 use crate::types::diagnose::{CallError, IndexError, Reason, TypeExprError};
-use crate::types::draft::Drafting;
+use crate::types::draft::{Drafting, Places};
 use crate::types::infer::Infer;
 use crate::types::infer::calls::Argument;
 use crate::types::infer::core::Want;
+use crate::types::traits::protocol_family;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Bytes, Name, Part, Span, Type, TypeKind};
+use sx_ir::{Bytes, Const, Name, Part, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// `size_of`, `align_of` or `type_name`, of a type that may be known only at run time.
@@ -107,6 +108,7 @@ impl Infer<'_, '_> {
 
     pub fn field_of(&mut self, at: Span, value: Argument, index: Argument) -> Option<ExprId> {
         let value = self.argument_value(value, Want::Any);
+        let value = self.through_pointer(value);
         let position = self.field_position(at, self.ty(value), index)?;
         let (name, ty) = self.field_at(self.ty(value), position)?;
         Some(match self.kind(value) {
@@ -118,6 +120,16 @@ impl Infer<'_, '_> {
             }
             _ => self.part(at, value, position),
         })
+    }
+
+    pub fn implements(&mut self, at: Span, ty: Argument, protocol: Argument) -> Option<ExprId> {
+        let (ty, env) = (self.type_argument(ty), self.env.clone());
+        let family = match protocol {
+            Argument::Source(source) => protocol_family(self, &env, source)?,
+            _ => Const::of_type(self.type_argument(protocol)?),
+        };
+        let answer = self.queries.meets(ty?, family, at, env.scope);
+        Some(self.boolean(at, answer))
     }
 
     pub fn tag_of(&mut self, at: Span, value: Argument) -> Option<ExprId> {

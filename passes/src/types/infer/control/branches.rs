@@ -14,10 +14,7 @@ impl Infer<'_, '_> {
     pub fn condition(&mut self, source: SourceId) -> ExprId {
         let at = self.source_span(source);
         let node = match self.source(source) {
-            Form::And { left, right } => {
-                let left = self.condition(left);
-                return self.short_circuit(at, true, left, right);
-            }
+            Form::And { .. } => return self.conditionally(|this| this.conjunction(source)),
             Form::Or { left, right } => self.or(at, left, right, OrUse::Condition).node,
             Form::Present { name, value } => return self.present(at, name, value),
             _ => self.value(source, if self.env.needs_context(source) { Want::Hint(Type::BOOL) } else { Want::Any }),
@@ -26,19 +23,41 @@ impl Infer<'_, '_> {
         self.truth(node)
     }
 
-    /// `left and right` or `left or right`, where `left` is a `bool` already.
-    pub fn short_circuit(&mut self, at: Span, is_and: bool, left: ExprId, right: SourceId) -> ExprId {
-        // A condition of `inline if` may guard its own right side, as in `T == string and x.len > 0`.
-        if self.draft.kind == DraftKind::CompileTime && self.known_bool(left) == Some(!is_and) {
+    /// A chain of `and`s. What it proves is assumed afterwards, so that each link adds only its own.
+    fn conjunction(&mut self, source: SourceId) -> ExprId {
+        let Form::And { left, right } = self.source(source) else {
+            let operand = self.condition(source);
+            self.assume(operand, true);
+            return operand;
+        };
+        let left = self.conjunction(left);
+        if self.is_decided(left, false) {
             return left;
         }
-        let (right, keeps_narrowing) = self.assuming(left, is_and, |this| {
+        let proved = self.narrowed.clone();
+        let right = self.condition(right);
+        // If the right side overwrites a narrowed variable, a block keeps `assume` from reading the left side again.
+        let left = if self.narrowed.starts_with(&proved) { left } else { self.copy_of(left) };
+        self.assume(right, true);
+        self.both(self.source_span(source), left, right)
+    }
+
+    /// A condition of `inline if` may guard its own right side, as in `T == string and x.len > 0`.
+    fn is_decided(&self, left: ExprId, outcome: bool) -> bool {
+        self.draft.kind == DraftKind::CompileTime && self.known_bool(left) == Some(outcome)
+    }
+
+    /// `left or right`, where `left` is a `bool` already.
+    pub fn disjunction(&mut self, at: Span, left: ExprId, right: SourceId) -> ExprId {
+        if self.is_decided(left, true) {
+            return left;
+        }
+        let (right, keeps_narrowing) = self.assuming(left, false, |this| {
             let proved = this.narrowed.clone();
             (this.condition(right), this.narrowed.starts_with(&proved))
         });
-        // If the right side overwrites a narrowed variable, a block keeps `assume` from reading the left side again.
         let left = if keeps_narrowing { left } else { self.copy_of(left) };
-        if is_and { self.both(at, left, right) } else { self.either(at, left, right) }
+        self.either(at, left, right)
     }
 
     /// The `bool` that a value gives as a condition.

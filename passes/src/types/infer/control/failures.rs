@@ -196,7 +196,7 @@ impl Infer<'_, '_> {
                 self.coalesce_with(at, left, right, None)
             } else {
                 let left = self.truth(left);
-                self.short_circuit(at, false, left, right)
+                self.disjunction(at, left, right)
             };
             return Attempt { node, marker: None };
         };

@@ -109,19 +109,20 @@ impl Infer<'_, '_> {
         at: Span,
         start: SourceId,
         end: SourceId,
-        cursor: Option<Ident>,
+        mut cursor: Option<Ident>,
         round: Round,
     ) -> ExprId {
+        let (mut end, includes_end) = self.env.range_end(end);
         if cursor.is_none()
             && let Some((bound, name)) = self.cursor_without_colon(end)
         {
             self.report(name.span, ControlError::MissingColon(self.source_span(bound).after()));
-            return self.for_range(at, start, bound, Some(name), round);
+            (end, cursor) = (bound, Some(name));
         }
         let (start, end) = (self.check(start, Type::S64, Reason::None), self.check(end, Type::S64, Reason::None));
         self.forget_assigned(round.body);
         let (cursor, (exit, next, body, _)) = self.scoped(|this| (this.cursor(cursor, at), this.loop_body(round)));
-        self.add(at, Type::VOID, Expr::ForRange { exit, next, cursor, start, end, body })
+        self.add(at, Type::VOID, Expr::ForRange { exit, next, cursor, start, end, includes_end, body })
     }
 
     /// The end and the cursor of `for 0..count (i)`, which reads as a call of a number with an unknown name.

@@ -180,6 +180,7 @@ impl Infer<'_, '_> {
         }
         match kind {
             TypeKind::Error => {}
+            _ if let Form::Range { start, end } = form => return self.range_pattern(at, start, end, subject),
             TypeKind::Type if let Some(category) = self.category(source) => return Some(Pattern::Category(category)),
             TypeKind::Type => match self.type_expr(source) {
                 Type::ERROR => {}
@@ -210,6 +211,21 @@ impl Infer<'_, '_> {
             _ => return self.required_as(source, subject, Need::Case).map(Pattern::Value),
         }
         None
+    }
+
+    fn range_pattern(&mut self, at: Span, start: SourceId, end: SourceId, subject: Type) -> Option<Pattern> {
+        let Some((least, greatest)) = self.types().int_range(subject).filter(|_| self.types().is_int(subject)) else {
+            self.report(at, PatternError::RangeOfOther(subject));
+            return None;
+        };
+        let (end, includes_end) = self.env.range_end(end);
+        let [first, end] = [start, end].map(|bound| self.required_int(bound, Need::Case));
+        let (first, last) = (first?, end?.saturating_sub(i128::from(!includes_end)));
+        if first > last || first < least || last > greatest {
+            self.report(at, if first > last { PatternError::EmptyRange } else { PatternError::RangeOutside(subject) });
+            return None;
+        }
+        Some(Pattern::Range(Const::int(first), Const::int(last)))
     }
 
     /// A word such as `int` or `pointer` is a category, unless it names a type here.

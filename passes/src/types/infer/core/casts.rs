@@ -14,7 +14,8 @@ use sx_ir::{CompareOp, Ident, Name, Role, Span, Type, TypeKind};
 impl Infer<'_, '_> {
     pub fn auto_cast(&mut self, at: Span, value: SourceId, want: Want) -> ExprId {
         if let Some(target) = self.hint(want).filter(|&target| target != Type::VOID) {
-            return self.cast_to(at, value, target);
+            let node = self.cast_operand(value, target);
+            return self.cast_node(at, node, target);
         }
         let node = self.value(value, Want::Any);
         if self.is_poison(node) { node } else { self.fail(at, AggregateError::TypeNeeded(Untyped::AutoCast)) }
@@ -23,7 +24,13 @@ impl Infer<'_, '_> {
     pub fn cast(&mut self, at: Span, ty: SourceId, value: SourceId, want: Want) -> ExprId {
         let Some(run_time_type) = self.run_time_type(ty) else {
             let target = self.type_expr(ty);
-            return self.cast_to(at, value, target);
+            let node = self.cast_operand(value, target);
+            // Here a `cast` asks what the value holds, while `xx` converts it.
+            if self.ty(node) == Type::ANY && self.types().payload(target).is_some() {
+                let args = [node, self.type_node(at, target)];
+                return self.call_role(at, Role::UnboxIfHeld, &args);
+            }
+            return self.cast_node(at, node, target);
         };
         let node = self.settled(value, Want::Any);
         self.cast_at_run_time(at, run_time_type, node, self.hint(want))
@@ -54,14 +61,16 @@ impl Infer<'_, '_> {
         self.after(&steps, value)
     }
 
-    fn cast_to(&mut self, at: Span, value: SourceId, target: Type) -> ExprId {
+    fn cast_operand(&mut self, value: SourceId, target: Type) -> ExprId {
         let needs_target = self.env.needs_context(value) || matches!(self.source(value), Form::Function { .. });
-        let node = self
-            .value(value, if needs_target || self.types().is_float(target) { Want::Hint(target) } else { Want::Any });
-        self.cast_node(at, node, target)
+        self.value(value, if needs_target || self.types().is_float(target) { Want::Hint(target) } else { Want::Any })
     }
 
     fn cast_node(&mut self, at: Span, node: ExprId, target: Type) -> ExprId {
+        // A program's own conversion of a list comes before the one to a slice.
+        if self.list_element(node).is_some() && self.ty(node) != target && self.has_into(at, self.ty(node), target) {
+            return self.convert_by_into(at, node, target);
+        }
         match self.convert(node, target, Strength::Explicit) {
             Some(converted) if converted == node || self.is_place(converted) => converted,
             Some(converted) => self.add(at, self.ty(converted), self.form(converted)),
@@ -112,6 +121,12 @@ impl Infer<'_, '_> {
         if !self.has_into(at, source, target) {
             if let Some(converted) = self.convert_by_nearby_into(at, node, target) {
                 return converted;
+            }
+            if self.kind(node) == TypeKind::Protocol
+                && let Some(pointer) = self.types().payload(target)
+                && self.types().pointee(pointer).is_some()
+            {
+                return self.pointer_if_held(at, node, pointer);
             }
             if self.types().kind(target) == TypeKind::Protocol {
                 return self.mismatch(written, target, Reason::None);

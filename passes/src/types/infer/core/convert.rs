@@ -136,6 +136,7 @@ impl Infer<'_, '_> {
                 let array = self.through_pointer(node);
                 Some(self.view(array))
             }
+            (_, Kind::Slice(wanted)) if self.list_element(node) == Some(wanted) => Some(self.list_as_slice(node)),
             _ => None,
         };
         direct.or_else(|| self.convert_indirectly(node, to, strength))

@@ -117,7 +117,10 @@ impl Infer<'_, '_> {
             Form::ForRange { label, start, end, cursor, body, .. } => {
                 self.for_range(at, start, end, cursor, Round { label, body })
             }
-            Form::ForEach { label, subject, by_pointer, element, index, body } => {
+            Form::ForEach { label, is_inline: true, subject, by_pointer, element, index, body } => {
+                self.inline_for_each(at, subject, by_pointer, element, index, Round { label, body })
+            }
+            Form::ForEach { label, subject, by_pointer, element, index, body, .. } => {
                 self.for_each(at, subject, by_pointer, element, index, Round { label, body })
             }
             Form::Return { value } => self.return_expr(at, value),
@@ -150,6 +153,7 @@ impl Infer<'_, '_> {
                 Some(name) => self.constant(at, Type::COMPTIME, Const::new(Known::Library(name, at))),
                 None => self.poison(at),
             },
+            Form::Range { .. } | Form::Through { .. } => self.fail(at, Misplaced::Range),
             Form::Spread { .. } => self.fail(at, Misplaced::Spread),
             Form::Named { .. } => self.fail(at, Misplaced::NamedArgument),
             Form::Impl { .. } | Form::Test { .. } | Form::Instance { .. } => self.fail(at, Misplaced::TopLevelItem),

@@ -1,6 +1,6 @@
 //! Tracks which optional variables are known to be present, so that they can be used as their payloads.
 
-use crate::queries::{SourceId, VariableId};
+use crate::queries::{Entity, SourceId, VariableId};
 use crate::types::draft::{Drafting, Places};
 use crate::types::infer::Infer;
 use sx_ir::UnaryOp;
@@ -118,11 +118,14 @@ impl Infer<'_, '_> {
 
     /// A narrowed variable that the expression may be the name of.
     fn narrowed_variable(&self, source: SourceId) -> Option<VariableId> {
-        self.narrowed.iter().map(|narrowing| narrowing.variable).find(|&id| match self.source(source) {
-            Form::Local { binder } => self.queries.variable(id).name == binder.0,
-            Form::Unbound { name } => self.queries.variable(id).name.name == name.name,
-            _ => false,
-        })
+        let mut narrowed = self.narrowed.iter().map(|narrowing| narrowing.variable);
+        match self.source(source) {
+            Form::Local { binder } if let Entity::Variable(id) = self.queries.bound(self.env.scope, binder.0)? => {
+                narrowed.find(|&other| other == id)
+            }
+            Form::Unbound { name } => narrowed.find(|&id| self.queries.variable(id).name.name == name.name),
+            _ => None,
+        }
     }
 
     /// Forgets each variable that anything in the declaration being read may assign.

@@ -15,7 +15,7 @@ impl Infer<'_, '_> {
             return ty;
         }
         let base = self.value(base, Want::Any);
-        self.member(at, base, name)
+        self.next_link(at, base, |this, base| this.member(at, base, name))
     }
 
     pub fn member(&mut self, at: Span, base: ExprId, name: Ident) -> ExprId {
@@ -148,9 +148,8 @@ impl Infer<'_, '_> {
                 let (least, greatest) = self.types().int_range(ty)?;
                 Some(self.integral(at, ty, if is_max { greatest } else { least }))
             }
-            TypeKind::Float { bits } if is_limit => {
-                let greatest = if bits == 32 { f32::MAX.into() } else { f64::MAX };
-                Some(self.constant(at, ty, Const::float(if is_max { greatest } else { -greatest })))
+            TypeKind::Float { bits } if let Some(value) = float_constant(name.name, bits) => {
+                Some(self.constant(at, ty, Const::float(value)))
             }
             _ => {
                 let method = self.queries.method_by_impl(at, ty, name, self.env.scope)?;
@@ -161,6 +160,10 @@ impl Infer<'_, '_> {
 
     pub fn explicit_deref(&mut self, at: Span, pointer: SourceId) -> ExprId {
         let pointer = self.settled(pointer, Want::Any);
+        self.next_link(at, pointer, |this, pointer| this.dereferenced(at, pointer))
+    }
+
+    fn dereferenced(&mut self, at: Span, pointer: ExprId) -> ExprId {
         match self.kind(pointer) {
             TypeKind::Error | TypeKind::Never => pointer,
             // Generic code holds a `void` like any other value.
@@ -188,6 +191,21 @@ impl Infer<'_, '_> {
         }
         // Through a pointer to the whole optional, it can become null again.
         let place = if pointee == Some(self.ty(place)) { place } else { self.forget_narrowing(place) };
+        let place = self.without_bound(place);
         self.address_of(at, place)
+    }
+}
+
+/// The value of `f32.name` or `f64.name`.
+fn float_constant(name: Name, bits: u8) -> Option<f64> {
+    let (greatest, epsilon) =
+        if bits == 32 { (f32::MAX.into(), f32::EPSILON.into()) } else { (f64::MAX, f64::EPSILON) };
+    match name.as_str() {
+        "max" => Some(greatest),
+        "min" => Some(-greatest),
+        "epsilon" => Some(epsilon),
+        "inf" => Some(f64::INFINITY),
+        "nan" => Some(f64::NAN),
+        _ => None,
     }
 }

@@ -6,12 +6,16 @@ use crate::types::draft::{Drafting, Places};
 use crate::types::infer::Infer;
 use crate::types::infer::core::Want;
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Const, Span, Type, TypeKind};
+use sx_ir::{BinaryOp, Const, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// An index or bound, which may have any integer type, as an `s64`.
     pub fn position(&mut self, source: SourceId) -> ExprId {
         let node = self.value(source, if self.env.needs_context(source) { Want::Hint(Type::S64) } else { Want::Any });
+        self.as_position(node)
+    }
+
+    pub fn as_position(&mut self, node: ExprId) -> ExprId {
         let node = self.as_operand(node);
         if self.types().is_int(self.ty(node)) {
             self.scalar_cast(node, Type::S64)
@@ -20,8 +24,20 @@ impl Infer<'_, '_> {
         }
     }
 
-    /// The value, or the sequence that it points to.
+    /// The position after the last element of a subslice.
+    fn end_position(&mut self, end: SourceId) -> ExprId {
+        let (bound, is_included) = self.env.range_end(end);
+        let (at, bound) = (self.source_span(end), self.position(bound));
+        if !is_included {
+            return bound;
+        }
+        let one = self.integer(at, 1);
+        self.apply_operator(at, BinaryOp::Add, bound, one, None)
+    }
+
+    /// The value, or the sequence that it points to or holds.
     fn sequence_behind(&mut self, base: ExprId) -> ExprId {
+        let base = self.list_as_slice(base);
         let pointee = self.types().pointee(self.ty(base));
         if pointee.and_then(|pointee| self.types().element(pointee)).is_some() {
             self.through_pointer(base)
@@ -40,6 +56,10 @@ impl Infer<'_, '_> {
 
     pub fn index(&mut self, at: Span, base: SourceId, index: SourceId) -> ExprId {
         let base = self.value(base, Want::Any);
+        self.next_link(at, base, |this, base| this.element_of(at, base, index))
+    }
+
+    fn element_of(&mut self, at: Span, base: ExprId, index: SourceId) -> ExprId {
         if self.is_pack(base) {
             return self.pack_index(at, base, index);
         }
@@ -57,6 +77,7 @@ impl Infer<'_, '_> {
                 return self.fail(self.span(index), IndexError::OutOfBounds { position, len });
             }
         }
+        let base = self.items_with_bound(base);
         self.add(at, element, Expr::Index { base, index })
     }
 
@@ -76,8 +97,12 @@ impl Infer<'_, '_> {
 
     pub fn subslice(&mut self, at: Span, base: SourceId, start: Option<SourceId>, end: Option<SourceId>) -> ExprId {
         let base = self.settled(base, Want::Any);
+        self.next_link(at, base, |this, base| this.subslice_of(at, base, start, end))
+    }
+
+    fn subslice_of(&mut self, at: Span, base: ExprId, start: Option<SourceId>, end: Option<SourceId>) -> ExprId {
         let base = self.sequence_behind(base);
-        let (start, end) = (start.map(|start| self.position(start)), end.map(|end| self.position(end)));
+        let (start, end) = (start.map(|start| self.position(start)), end.map(|end| self.end_position(end)));
         if [Some(base), start, end].into_iter().flatten().any(|node| self.is_poison(node)) {
             return self.poison(at);
         }

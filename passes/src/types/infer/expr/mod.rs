@@ -2,9 +2,11 @@
 
 mod access;
 mod aggregates;
+mod chains;
 mod comparisons;
 mod defaults;
 mod indexing;
+mod lists;
 mod operands;
 mod operators;
 mod optionals;

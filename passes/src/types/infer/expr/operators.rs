@@ -6,7 +6,7 @@ use crate::types::draft::{Drafting, Places};
 use crate::types::infer::Infer;
 use crate::types::infer::calls::Arguments;
 use crate::types::infer::core::{Strength, Want};
-use crate::types::traits::{OperatorMethod, protocol_for};
+use crate::types::traits::{OperatorMethod, mixed_protocol_for, protocol_for};
 use sx_ir::fold::Folded;
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::{BinaryOp, Conversion, Role, Span, Type, TypeKind, UnaryOp, fold};
@@ -77,14 +77,35 @@ impl Infer<'_, '_> {
         if ty.is_literal() || self.types().has_arithmetic(ty) {
             return None;
         }
-        let method = match self.queries.operator_method(at, ty, role, self.env.scope) {
+        let method = self.queries.operator_method(at, ty, role, self.env.scope);
+        self.call_operator(at, method, first, second)
+    }
+
+    /// The same for operands of two types, of which one is declared.
+    fn overloaded_for_both(&mut self, at: Span, op: BinaryOp, left: ExprId, right: ExprId) -> Option<ExprId> {
+        let operands = [self.ty(left), self.ty(right)];
+        if !operands.iter().any(|&ty| self.types().is_declared(ty)) {
+            return None;
+        }
+        let method = self.queries.mixed_operator_method(at, operands, mixed_protocol_for(op)?, self.env.scope);
+        self.call_operator(at, method, left, Some(right))
+    }
+
+    fn call_operator(
+        &mut self,
+        at: Span,
+        method: OperatorMethod,
+        first: ExprId,
+        second: Option<ExprId>,
+    ) -> Option<ExprId> {
+        let method = match method {
             OperatorMethod::Found(method) => method,
             OperatorMethod::Faulty => return Some(self.poison(at)),
             OperatorMethod::Missing => return None,
         };
         // The method may take an address, through which it must not see what the second operand changes.
         let is_stable = second.is_none_or(|second| self.is_plain_read(second));
-        let first = if is_stable { first } else { self.copy_of(first) };
+        let first = if is_stable || self.ty(first).is_literal() { first } else { self.copy_of(first) };
         let callee = self.function_value(at, method);
         Some(self.call_node(at, callee, Arguments::from_iter(second).with_receiver(first), Want::Any))
     }
@@ -106,6 +127,7 @@ impl Infer<'_, '_> {
             (TypeKind::Tuple { .. }, _) => self.tuple_operator(at, op, left, right),
             (TypeKind::ManyPointer(_), _) => self.offset(at, op, left, right),
             _ if op.is_shift() => self.shift(at, op, left, right, hint),
+            _ if let Some(call) = self.overloaded_for_both(at, op, left, right) => Some(call),
             _ if let Some(call) = protocol_for(op).and_then(|role| self.overloaded(at, role, left, Some(right))) => {
                 Some(call)
             }

@@ -1,4 +1,4 @@
-//! `x!`, `x ?? y`, `x?.field` and `if value := x`.
+//! `x!`, `x ?? y` and `if value := x`.
 
 use crate::queries::{SourceId, Variable};
 use crate::types::diagnose::{Alternatives, OperatorError, OptionalUse, Reason};
@@ -6,11 +6,11 @@ use crate::types::draft::{Drafting, Places};
 use crate::types::infer::Infer;
 use crate::types::infer::core::{Strength, Want};
 use sx_ir::languages::typed::{Expr, ExprId};
-use sx_ir::{Binding, Class, Ident, LocalKind, Span, Type, TypeKind};
+use sx_ir::{Binding, Ident, LocalKind, Span, Type, TypeKind};
 
 impl Infer<'_, '_> {
     /// The node as an optional, with its payload type. A pointer counts as one, since it may be null.
-    fn optional(&mut self, node: ExprId, by: OptionalUse) -> Option<(ExprId, Type)> {
+    pub(super) fn optional(&mut self, node: ExprId, by: OptionalUse) -> Option<(ExprId, Type)> {
         let node = self.as_operand(node);
         let node = match self.form(node) {
             // `x!` after a test of `x` only repeats what that has proved.
@@ -95,42 +95,6 @@ impl Infer<'_, '_> {
         }
         let wider = self.types_mut().optional(fallback);
         (self.coerce(optional, wider, Reason::None), fallback)
-    }
-
-    /// `base?.…`, where `rest` is what follows the dot. A result that is optional already is not wrapped again.
-    /// If `rest` `may_change` the payload, or the payload is an aggregate, `rest` gets that itself and not a copy.
-    pub fn optional_chain(
-        &mut self,
-        at: Span,
-        base: SourceId,
-        may_change: bool,
-        rest: impl FnOnce(&mut Self, ExprId) -> ExprId,
-    ) -> ExprId {
-        let base = self.value(base, Want::Any);
-        let Some((optional, ty)) = self.optional(base, OptionalUse::Chain) else {
-            let faulty = self.poison(at);
-            rest(self, faulty);
-            return faulty;
-        };
-        let needs_place = (may_change && !self.types().is_pointer(ty)) || self.types().class(ty) == Class::Memory;
-        let is_in_place = needs_place && self.is_place(optional);
-        let local_type = if is_in_place { self.types_mut().pointer(ty) } else { ty };
-        let payload = self.temporary(at, local_type);
-        let held = self.read(self.span(base), payload);
-        let held = if is_in_place { self.add(self.span(base), ty, Expr::Deref { pointer: held }) } else { held };
-
-        let then = self.conditionally(|this| rest(this, held));
-        let then = self.with_optional_value(then);
-        let then = self.settle(then, Reason::None);
-        let (then, ty) = match (self.ty(then), self.kind(then)) {
-            (_, TypeKind::Void | TypeKind::Never) => (then, Type::VOID),
-            (ty, TypeKind::Error | TypeKind::Optional(_) | TypeKind::Failable { .. }) => (then, ty),
-            (ty, _) => {
-                let ty = self.types_mut().optional(ty);
-                (self.coerce(then, ty, Reason::None), ty)
-            }
-        };
-        self.add(at, ty, Expr::Chain { optional, payload: Binding(payload), is_in_place, then })
     }
 
     /// The condition `name := value`.

@@ -5,7 +5,7 @@ use crate::types::diagnose::{Callee, MemberError, ProtocolError, Reason};
 use crate::types::draft::{Drafting, Places};
 use crate::types::infer::Infer;
 use crate::types::infer::calls::{Argument, Arguments};
-use crate::types::infer::core::Want;
+use crate::types::infer::core::{Strength, Want};
 use sx_ir::languages::typed::{Expr, ExprId};
 use sx_ir::{CompareOp, Const, Definition, Ident, Instance, Name, Part, Span, Type};
 
@@ -73,6 +73,30 @@ impl Infer<'_, '_> {
         let Some(table) = self.queries.table(id, scope) else { return Some(self.poison(at)) };
         let pointer = self.coerce(pointer, Type::RAW_POINTER, Reason::None);
         Some(self.add_over(&[pointer], at, protocol, Expr::Erase { pointer, table }))
+    }
+
+    /// `cast(?*T) value`, of a protocol value: its pointer if it was made from a `T`, and otherwise null.
+    pub fn pointer_if_held(&mut self, at: Span, value: ExprId, pointer: Type) -> ExprId {
+        let (protocol, optional) = (self.ty(value), self.types_mut().optional(pointer));
+        let (mut steps, null) = (Vec::new(), self.constant(at, optional, Const::ZERO));
+        let value = self.share(value, &mut steps);
+        let held = self.types().pointee_or_self(pointer);
+        if self.queries.conformances(held, Some(protocol), at, self.env.scope).is_empty() {
+            return self.after(&steps, null);
+        }
+        let Some(telling) = self.queries.telling_part(protocol) else {
+            return self.fail(at, ProtocolError::TypeNotKept(protocol));
+        };
+        let sample = self.constant(at, pointer, Const::ZERO);
+        let sample = self.coerce(sample, protocol, Reason::None);
+        if self.is_poison(sample) {
+            return sample;
+        }
+        let [own, wanted] = [value, sample].map(|erased| self.part(at, erased, telling));
+        let (condition, address) = (self.compare_scalars(at, CompareOp::Equal, own, wanted), self.part(at, value, 0));
+        let then = self.coerce_with(address, optional, Reason::None, Strength::Explicit);
+        let choice = self.add(at, optional, Expr::If { condition, then, otherwise: Some(null) });
+        self.after(&steps, choice)
     }
 
     pub fn required_field(&mut self, at: Span, receiver: ExprId, name: Ident) -> Option<ExprId> {
