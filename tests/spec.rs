@@ -9,7 +9,7 @@ mod support;
 use std::path::Path;
 use std::process::Command;
 use std::{fmt, fs};
-use support::case::{Case, Expected, diagnostics};
+use support::case::{Case, Expected, call_of_main, diagnostics};
 use support::process::{Outcome, finish, sx};
 
 /// Folders named `support` hold imported files.
@@ -46,9 +46,7 @@ fn unexpected_message(case: &Case, stderr: &str) -> Option<String> {
 
 /// Calls the case's `main` from a `#run`. It must print the same, and a trap must become an error that names its line.
 fn interpret(mut case: Case, source: &str) -> datatest_stable::Result<()> {
-    let declaration = source.lines().find_map(|line| line.trim_start().strip_prefix("main ::")).unwrap_or_default();
-    let result = declaration.split('{').next().and_then(|signature| signature.split_once("->")).unwrap_or_default().1;
-    let call = if result.contains('!') { "try subject.main()" } else { "subject.main()" };
+    let call = call_of_main(source, "subject");
     let traps = case.markers.iter().any(|marker| marker.expected == Expected::Trap);
     let code = match case.status {
         1..=255 if !traps => {

@@ -104,7 +104,7 @@ impl<'a> Scanner<'a> {
             b')' | b']' => drop(self.open.pop_if(|open| lexical::closer_of(open.bracket.into()) == char::from(byte))),
             b'}' => self.close_brace(at),
             b';' => self.drop_parentheses(),
-            0x80.. => return self.non_ascii(at),
+            0x0B..0x20 | 0x80.. => return self.unusual(at),
             _ => {
                 if let Some((kind, end)) = lexical::opaque_at(self.text, at) {
                     return self.opaque(kind, at, end);
@@ -191,12 +191,13 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reports a character that looks like a space or like nothing, and reads it as a space.
-    fn non_ascii(&mut self, at: usize) -> usize {
+    fn unusual(&mut self, at: usize) -> usize {
         let character = self.text[at..].chars().next().unwrap_or_default();
         let range = at..at + character.len_utf8();
         let (what, replacement) = match character {
             '\u{A0}' | '\u{202F}' => ("a no-break space", " "),
             '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => ("an invisible character", ""),
+            ..' ' => ("a control character", ""),
             _ if character.is_whitespace() => ("an unusual kind of space", " "),
             _ => return range.end,
         };

@@ -107,7 +107,7 @@ impl<T> List<T> {
     {
         if position == 0 {
             self = Self { start: pool.len() as u32, len: len as u32, item: PhantomData };
-            pool.resize(pool.len() + len, item);
+            pool.extend(std::iter::repeat_n(item, len));
         }
         pool[self.start as usize + position] = item;
         self
@@ -193,6 +193,7 @@ macro_rules! arena {
 macro_rules! pool {
     ($tree:ty, $item:ty, $field:ident) => {
         impl crate::tree::Lists<$item> for $tree {
+            #[inline]
             fn alloc_list(&mut self, items: &[$item]) -> crate::tree::List<$item> {
                 crate::tree::List::append(&mut self.$field, items)
             }

@@ -44,6 +44,10 @@ fn labels_variants_and_parameters_are_completed() {
         ("dial(port = 1, ‸);", "host =, retries ="),
         ("print(\"{c.‸:>4}\");", "amount, add, neg, eq, cmp"),
         ("print(\"{{‸\");", ""),
+        ("xs : List(Cents); xs[0].‸", "amount, add, neg, eq, cmp"),
+        ("a, b : Cents; a.‸", "amount, add, neg, eq, cmp"),
+        ("p : ?struct { row: [1]Cents; }; p?.row[0].‸", "amount, add, neg, eq, cmp"),
+        ("inline for (c,): (part) { part.‸ }", "amount, add, neg, eq, cmp"),
     ] {
         let mut found = offered(&mut editor, line);
         found.truncate(5);
@@ -62,6 +66,8 @@ fn a_word_is_offered_only_where_it_can_stand() {
         ("r", "if shape is .circle(r) and true and ‸ {}", "if shape is .circle(r) {} else { ‸ }"),
         ("r", "if true and shape is .circle(r) { ‸ }", "if shape is .circle(r) {} ‸"),
         ("rows", "rows: while true { break ‸ }", "rows: while true { ‸ }"),
+        ("second", "first, second : s64; ‸", "‸; first, second : s64;"),
+        ("last", "for 1..=2: (last) { ‸ }", "for 1..=2: (last) {} ‸"),
         ("port =", "connect(\"h\", ‸", "connect(\"h\", 1, ‸"),
         ("port =", "\"h\".connect(‸", "connect(\"h\", retries = ‸"),
         ("host =", "connect(‸", "\"h\" |> connect(‸"),

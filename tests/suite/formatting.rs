@@ -52,6 +52,14 @@ fn a_file_that_cannot_be_formatted_is_untouched_and_holds_up_no_other() {
 }
 
 #[test]
+fn ranges_and_groups_of_variables_are_spaced() {
+    let untidy = "f::(){\na,b:s64;\nfor 0 ..= 2:(i){}\nif a=={case 0 .. 2,5 ..= 6:x[ ..= b];}\ninline for t:(*p){}\n}";
+    let tidy = "f :: () {\n    a, b : s64;\n    for 0..=2: (i) {}\n    if a == { case 0..2, 5..=6: x[..=b]; }\n    \
+        inline for t: (*p) {}\n}\n";
+    finish(&mut Project::new("").command("fmt -"), untidy).unwrap().exits(0).prints(tidy);
+}
+
+#[test]
 fn links_and_permissions_survive() {
     let project = Project::new(UNTIDY);
     fs::set_permissions(project.path("app.sx"), Permissions::from_mode(0o750)).unwrap();

@@ -158,3 +158,9 @@ fn a_name_that_c_knows_is_not_renamed() {
     assert_refused(&[("app.sx", "c :: #library \"c\"; ‸errno : s32 #foreign c;")], "symbol in C");
     assert_renamed(&[("app.sx", "c :: #library \"c\"; ‸was :: (n: s32) -> s32 #foreign c \"abs\";")]);
 }
+
+#[test]
+fn a_width_in_a_format_and_a_grouped_variable_are_renamed() {
+    let main = "main :: () { other, ‸was : s64; print(\"{other:>was$}\"); for other..=was {} }";
+    assert_renamed(&[("app.sx", &format!("#import \"modules/std.sx\"; {main}"))]);
+}

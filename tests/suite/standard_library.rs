@@ -1,7 +1,7 @@
 //! What the cases in `spec-tests/library` cannot show by themselves.
 
 use crate::project::Project;
-use crate::support::case::Case;
+use crate::support::case::{Case, call_of_main};
 use crate::support::process::finish;
 use std::path::Path;
 use std::process::Command;
@@ -53,6 +53,19 @@ fn a_thread_reports_its_stack_overflow() {
     project.sx("run app.sx").exits(134).says("stack overflow");
 }
 
+#[test]
+#[cfg(target_os = "linux")]
+fn lost_output_is_reported_and_is_no_success() {
+    for (ending, status) in [("", 1), ("process.exit(0);", 1), ("process.exit(3);", 3)] {
+        let imports = "#import \"modules/std.sx\";\nprocess :: #import \"modules/process.sx\";";
+        let project = Project::new(&format!("{imports}\nmain :: () {{ print(\"hello\\n\"); {ending} }}"));
+        let full_disk = std::fs::File::create("/dev/full").unwrap();
+        let output = project.command("run app.sx").stdout(full_disk).output().unwrap();
+        assert_eq!(output.status.code(), Some(status));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write to standard output: No space left"));
+    }
+}
+
 /// Cases that print what the library returns without freeing it.
 #[cfg(target_os = "linux")]
 const KEEP_THEIR_MEMORY: &[&str] = &[
@@ -74,18 +87,25 @@ fn the_library_cases_are_clean_under_valgrind() {
     let runs_to_its_end = |case: &Case| case.status == 0 && case.markers.is_empty() && !case.name.starts_with("fenv");
     let cases: Vec<_> = cases.filter(runs_to_its_end).collect();
     assert!(cases.len() > 10);
-    for case in cases {
-        // The optimiser could remove the very access or allocation that is wrong.
-        let case = Case { is_debug_only: true, ..case };
-        let leaks = if KEEP_THEIR_MEMORY.contains(&case.name.as_str()) { "no" } else { "full" };
-        let start = |binary: &Path| {
-            let mut valgrind = Command::new("valgrind");
-            // Reading where the C library inlines its functions would take a fifth of each run.
-            valgrind.args(["--quiet", "--read-inline-info=no", "--error-exitcode=99"]);
-            valgrind.arg(format!("--leak-check={leaks}")).arg(binary);
-            valgrind
-        };
-        let outcome = case.build_and_start(&[], start).unwrap();
-        assert_eq!(case.judge(&outcome), Ok(()), "{}: {}", case.name, outcome.stderr);
+    let (keeping, freeing) = cases.into_iter().partition(|case| KEEP_THEIR_MEMORY.contains(&case.name.as_str()));
+    run_under_valgrind(keeping, "no");
+    run_under_valgrind(freeing, "full");
+}
+
+/// Valgrind takes long to start, so the cases run one after another in one program.
+#[cfg(target_os = "linux")]
+fn run_under_valgrind(cases: Vec<Case>, leaks: &str) {
+    let (mut imports, mut calls) = (String::new(), String::new());
+    for (number, case) in cases.iter().enumerate() {
+        let path = case.folder.join(&case.name);
+        imports += &format!("case_{number} :: #import {path:?};\n");
+        calls += &format!("{};\n", call_of_main(&std::fs::read_to_string(path).unwrap(), &format!("case_{number}")));
     }
+    let project = Project::new(&format!("{imports}main :: () -> ! {{\n{calls}}}\n"));
+    // The optimiser could remove the very access or allocation that is wrong.
+    project.sx("build app.sx --opt 0").exits(0);
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--quiet", "--error-exitcode=99", &format!("--leak-check={leaks}")]).arg(project.path("app"));
+    let expected: String = cases.iter().map(|case| case.stdout.as_str()).collect();
+    finish(valgrind.current_dir(&cases[0].folder), "").unwrap().exits(0).prints(&expected);
 }

@@ -156,6 +156,14 @@ impl Marker {
     }
 }
 
+/// The call of the `main` in `source`, from a program that has imported it as `namespace`.
+#[allow(dead_code, reason = "not every harness wraps a case")]
+pub fn call_of_main(source: &str, namespace: &str) -> String {
+    let declaration = source.lines().find_map(|line| line.trim_start().strip_prefix("main ::")).unwrap_or_default();
+    let result = declaration.split('{').next().and_then(|signature| signature.split_once("->")).unwrap_or_default().1;
+    format!("{}{namespace}.main()", if result.contains('!') { "try " } else { "" })
+}
+
 /// What follows each `// name:` that opens a line.
 fn directives(source: &str, name: &str) -> Vec<String> {
     let opening = format!("// {name}:");

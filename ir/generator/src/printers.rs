@@ -28,12 +28,13 @@ fn printer(language: &Language, sort: &Sort) -> TokenStream {
     let arms = sort.forms.iter().map(|form| {
         let pattern = shape(&language.name, sort, form);
         let pieces = pieces(form);
-        quote!(#pattern => printer.form(tree, #span, &[#(#pieces),*]))
+        quote!(#pattern => printer.form(tree, span, &[#(#pieces),*]))
     });
     quote! {
         impl crate::print::Show<Tree> for #handle {
             fn show(&self, tree: &Tree, printer: &mut crate::print::Printer) {
                 use crate::print::Piece::*;
+                let span = #span;
                 match #subject { #(#arms),* }
             }
         }

@@ -76,7 +76,7 @@ impl Writer {
             4 => {
                 return constant("2", Value::Int(2)).then(&it.text("inline for 0..§ (¤)"), up(it)).noting("inline for");
             }
-            5 => return count.then(&it.text("for 0..=(§) - 1: (¤)"), up(it)).noting("an inclusive range"),
+            5 => return count.then(&it.text("for 0..=cast(s64) (§) - 1: (¤)"), up(it)).noting("an inclusive range"),
             _ => return count.then(&it.text("for 0..§: (¤)"), up(it)),
         };
         count.then(&template, move |count, machine| it.run((0..count.int()).rev().map(number), machine)).noting(feature)

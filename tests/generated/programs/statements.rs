@@ -63,7 +63,7 @@ impl Writer {
 
     pub fn statement(&mut self) -> Code<()> {
         self.persist(|this| {
-            let (ty, kinds) = (this.any_type(), if this.scope.depth == 0 { 14 } else { 39 });
+            let (ty, kinds) = (this.any_type(), if this.scope.depth == 0 { 14 } else { 41 });
             Some(match this.rng.u8(..kinds) {
                 0..=2 => this.declaration(&ty),
                 3..=7 => this.assignment(&ty)?,
@@ -91,6 +91,7 @@ impl Writer {
                 }
                 33 => see(this.nested(|this| this.indirect_call(&S64))?, &S64),
                 34 => this.crossing(),
+                35 | 36 => this.everyday(),
                 _ => {
                     let callee = this.callee_where(|_| true)?;
                     show(this.nested(|this| this.marked_call(&callee)), &callee.signature.result)
@@ -101,15 +102,14 @@ impl Writer {
 
     /// A statement about a place where features meet, which chance alone would seldom reach.
     pub fn crossing(&mut self) -> Code<()> {
-        match self.rng.u8(..18) {
+        match self.rng.u8(..14) {
             0 | 1 => lines((0..3).map(|_| self.untyped_in_place()).collect()),
             2 => self.mirrored_comparisons(),
             3..=5 => self.constant_and_variable(),
             6..=8 => self.narrowing(),
             9..=11 => self.conversion_of_parts(),
             12 => self.named_results(),
-            13 => self.union(),
-            _ => self.everyday(),
+            _ => self.union(),
         }
     }
 

@@ -257,9 +257,7 @@ impl Infer<'_, '_> {
         };
         let (binding, handler) = self.scoped(|this| {
             let binding = binding.map(|name| Binding(this.declare(name, set, LocalKind::Variable).1));
-            let is_unused = success == Type::VOID || want == Want::Nothing;
-            let want = if is_unused { Want::Nothing } else { Want::Type(success, Reason::Handler(this.span(value))) };
-            (binding, this.conditionally(|this| this.branch(handler, want)))
+            (binding, this.conditionally(|this| this.handler(handler, success, this.span(value), want)))
         });
         let handler = if self.ty(handler) == Type::VOID && success != Type::VOID {
             let unused = self.constant(at, success, Const::UNDEFINED);
@@ -268,6 +266,20 @@ impl Infer<'_, '_> {
             self.coerce(handler, success, Reason::None)
         };
         self.add(at, success, Expr::Catch { value, binding, handler })
+    }
+
+    /// The handler of the call at `call`, where `want` is what is wanted of the whole `catch`.
+    fn handler(&mut self, source: SourceId, success: Type, call: Span, want: Want) -> ExprId {
+        let returns_nothing = self.draft.result.is_some_and(|result| self.types().success(result) == Type::VOID);
+        match want {
+            _ if success == Type::VOID || want == Want::Nothing => self.branch(source, Want::Nothing),
+            // The last statement of such a function may give a value, but need not.
+            Want::Result if returns_nothing => {
+                let node = self.branch(source, Want::Hint(success));
+                self.discard(node)
+            }
+            _ => self.branch(source, Want::Type(success, Reason::Handler(call))),
+        }
     }
 
     /// The failable with its value as an optional, if it has one that cannot be null already.
