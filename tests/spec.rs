@@ -6,20 +6,35 @@
 
 mod support;
 
+use libtest_mimic::{Arguments, Failed, Trial};
+use std::fs;
 use std::path::Path;
-use std::process::Command;
-use std::{fmt, fs};
+use std::process::{Command, ExitCode};
 use support::case::{Case, Expected, call_of_main, diagnostics};
 use support::process::{Outcome, finish, sx};
+use walkdir::WalkDir;
 
-/// Folders named `support` hold imported files.
-const CASES: &str = r"^(?!(.*/)?support/).*\.sx$";
+fn main() -> ExitCode {
+    let mut trials = Vec::new();
+    for root in ["spec-tests", "examples"] {
+        // Folders named `support` hold imported files.
+        let entries = WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(|it| it.file_name() != "support");
+        for path in entries.map(|entry| entry.expect("the cases can be listed").into_path()) {
+            if path.extension().is_some_and(|extension| extension == "sx") {
+                let (name, built) = (path.strip_prefix(root).unwrap_or(&path).display().to_string(), path.clone());
+                trials.push(Trial::test(format!("run::{name}"), move || run(&path)));
+                trials.push(Trial::test(format!("build::{name}"), move || build(&built)));
+            }
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
 
-fn run(path: &Path) -> datatest_stable::Result<()> {
+fn run(path: &Path) -> Result<(), Failed> {
     let case = Case::read(path)?;
     let outcome = case.run()?;
     if let Some(message) = unexpected_message(&case, &outcome.stderr) {
-        return Err(Failure(format!("no marker expects this message:\n{message}")).into());
+        return Err(format!("no marker expects this message:\n{message}").into());
     }
     verdict(&case, outcome)?;
     if case.name.starts_with("reject_") || case.markers.iter().any(|marker| marker.expected == Expected::Error) {
@@ -45,7 +60,7 @@ fn unexpected_message(case: &Case, stderr: &str) -> Option<String> {
 }
 
 /// Calls the case's `main` from a `#run`. It must print the same, and a trap must become an error that names its line.
-fn interpret(mut case: Case, source: &str) -> datatest_stable::Result<()> {
+fn interpret(mut case: Case, source: &str) -> Result<(), Failed> {
     let call = call_of_main(source, "subject");
     let traps = case.markers.iter().any(|marker| marker.expected == Expected::Trap);
     let code = match case.status {
@@ -65,38 +80,15 @@ fn interpret(mut case: Case, source: &str) -> datatest_stable::Result<()> {
     // The case's `main` is not the program's now, so it may draw warnings of its own.
     case.markers.retain(|marker| marker.expected == Expected::Trap);
     case.stderr.retain(|_| !traps);
-    verdict(&case, outcome).map_err(|fault| Failure(format!("in the interpreter: {fault}")).into())
+    verdict(&case, outcome)
+        .map_err(|fault| format!("in the interpreter: {}", fault.message().unwrap_or_default()).into())
 }
 
-fn build(path: &Path) -> datatest_stable::Result<()> {
+fn build(path: &Path) -> Result<(), Failed> {
     let case = Case::read(path)?;
     verdict(&case, case.build_and_start(&[], |binary| Command::new(binary))?)
 }
 
-fn verdict(case: &Case, outcome: Outcome) -> datatest_stable::Result<()> {
-    Ok(case.judge(&outcome).map_err(|fault| Failure(format!("{fault}\n{}", outcome.stderr)))?)
-}
-
-/// The harness shows an error with `{:?}`, which would put a plain string on one line.
-struct Failure(String);
-
-impl fmt::Debug for Failure {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.0)
-    }
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Failure {}
-
-datatest_stable::harness! {
-    { test = run, root = "spec-tests", pattern = CASES },
-    { test = build, root = "spec-tests", pattern = CASES },
-    { test = run, root = "examples", pattern = CASES },
-    { test = build, root = "examples", pattern = CASES },
+fn verdict(case: &Case, outcome: Outcome) -> Result<(), Failed> {
+    case.judge(&outcome).map_err(|fault| format!("{fault}\n{}", outcome.stderr).into())
 }

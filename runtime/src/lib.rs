@@ -6,12 +6,11 @@ use std::borrow::Cow;
 #[derive(Embed)]
 #[folder = "sx"]
 #[prefix = "runtime/"]
-#[include = "*.sx"]
 struct Sources;
 
 /// The path of every file, such as `runtime/entry.sx`.
 pub fn paths() -> impl Iterator<Item = Cow<'static, str>> {
-    Sources::iter()
+    Sources::iter().filter(|path| path.ends_with(".sx"))
 }
 
 /// The contents of the file at one of those paths.

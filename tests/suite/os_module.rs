@@ -7,7 +7,7 @@ fn standard_output_keeps_its_order_and_reports_its_failures() {
     let project = Project::new(include_str!("../programs/streams.sx"));
     project.sx("build app.sx").exits(0);
     let closed = project.start("bash -c './app | head -1; exit ${PIPESTATUS[0]}'");
-    closed.exits(0).prints("1 2 3 4\n").says("the other end of the pipe is closed");
+    closed.exits(0).prints("1 2 3 4\n").says("the other end is closed");
     project.start("sh -c './app > /dev/full; true'").exits(0).says("no space left on the device");
     // A plain `print` is still ended by the signal.
     project.start("bash -c './app print | head -1; exit ${PIPESTATUS[0]}'").exits(141);

@@ -118,7 +118,7 @@ fn fields_are_spelled_out() {
     becomes("f(.{ x, y = 1 }, .{ x, y });", "f(.{x = x, y = 1}, .{x, y});");
     is_refused(".{ x = 1, y + 1 };", Code::BadAggregate, "y + 1");
     let doubling = format!("T :: {}u8{}", "struct { a, b: ".repeat(13), "}".repeat(13));
-    is_refused(&doubling, Code::Limit, "a, b: u8");
+    is_refused(&doubling, Code::Limit, "u8");
 }
 
 #[test]

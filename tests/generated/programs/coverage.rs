@@ -14,7 +14,7 @@ const RUN: &[&[&str]] = &[
     &["#tail", "#noescape"],
     &["is", "is … and", "while … is"],
     &["break with a label", "continue with a label"],
-    &["an iterator", "an iterator in a variable", "?? on NaN", "size_of"],
+    &["an iterator", "an iterator in a variable", "?? on NaN", "size_of or align_of"],
     &["Add", "Sub", "Mul", "Div", "Neg", "Eq", "Ord"],
     &["Add in an assignment", "Sub in an assignment", "Mul in an assignment", "Div in an assignment"],
     &["{:spec}", "{name:spec}", "{:c}", "#export"],

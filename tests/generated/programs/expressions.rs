@@ -141,7 +141,10 @@ impl Writer {
                 let measured = self.type_where(|ty| !ty.parts().is_empty() && ty.layout().is_some()).unwrap_or(S64);
                 let (size, alignment) = measured.layout().unwrap();
                 let (query, bytes) = self.choose(&[("size_of", size), ("align_of", alignment)]);
-                cast(constant(format!("{query}({measured})"), Value::Int(bytes.into())).noting(query), ty)
+                cast(
+                    constant(format!("{query}({measured})"), Value::Int(bytes.into())).noting("size_of or align_of"),
+                    ty,
+                )
             }
             5 => self.constrained(ty),
             6 if ty.is_int()

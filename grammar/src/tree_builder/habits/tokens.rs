@@ -102,6 +102,10 @@ impl Builder<'_> {
             "`" => ("backticks do not delimit a string", "write `\"text\"`, or `#string END` for several lines"),
             "#" if site.after.starts_with('[') => ("sx has no attributes", "remove this line"),
 
+            ".." | "..=" if site.follows_value() => (
+                "a range is no value, and stands only in a `for`, a subslice or a `case`",
+                "to test a number, write `low <= n < high`",
+            ),
             "?" | "?." if site.touches_value() => {
                 ("sx has no `?` suffix", "pass an error on with `try f()`; unwrap an optional with `x!` or `x ?? y`")
             }

@@ -30,10 +30,21 @@ impl Infer<'_, '_> {
                 let args = [node, self.type_node(at, target)];
                 return self.call_role(at, Role::UnboxIfHeld, &args);
             }
+            let node = if self.asks_through_pointer(node, target) { self.through_pointer(node) } else { node };
             return self.cast_node(at, node, target);
         };
         let node = self.settled(value, Want::Any);
         self.cast_at_run_time(at, run_time_type, node, self.hint(want))
+    }
+
+    /// Whether this is `cast(?*T) pointer`, where that points to a value of a protocol which `T` implements.
+    fn asks_through_pointer(&mut self, pointer: ExprId, target: Type) -> bool {
+        let (at, types) = (self.span(pointer), self.types());
+        let protocol = types.pointee(self.ty(pointer)).filter(|&ty| types.kind(ty) == TypeKind::Protocol);
+        let held = types.payload(target).and_then(|payload| types.pointee(payload));
+        held.is_some_and(|held| {
+            protocol.is_some() && !self.queries.conformances(held, protocol, at, self.env.scope).is_empty()
+        })
     }
 
     /// Outside a generic call, nothing converts to a type that is known only at run time. So the value must have that
