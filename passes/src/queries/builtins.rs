@@ -64,6 +64,7 @@ builtins! {
     TargetArch "target_arch" 0,
     RunInitializers "run_initializers" 0,
     CallMain "call_main" 0,
+    MainCanFail "main_can_fail" 0,
     TestCount "test_count" 0,
     TestAt "test_at" 1,
 }

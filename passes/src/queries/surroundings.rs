@@ -80,11 +80,12 @@ impl Facts for Surroundings<'_, '_> {
     }
 
     fn library_module_with(&mut self, name: Name) -> Option<String> {
-        let (host, declaration) = (&self.compiler.host, format!("{name} :"));
+        let (host, declarations) = (&self.compiler.host, [format!("\n{name} :"), format!("\n#builtin {name} :")]);
         let mut paths = host.library_paths();
         // Loading a module is slow, so its text says first whether that is worth it.
         let may_declare = |path: &str| {
-            host.read_library(path).is_some_and(|text| String::from_utf8_lossy(&text).contains(&declaration))
+            let bytes = host.read_library(path).unwrap_or_default();
+            str::from_utf8(&bytes).is_ok_and(|text| declarations.iter().any(|declaration| text.contains(declaration)))
         };
         let likely: Vec<_> = paths.iter().filter(|path| may_declare(path)).map(|path| path.to_string()).collect();
         if likely.is_empty() {

@@ -129,6 +129,7 @@ offer! {
     fn late_function(&mut self, late: Late, name: Name, at: Span, scope: ScopeId, params: &[Type], result: Type)
         -> Instance;
     fn start_up(&mut self, scope: ScopeId) -> Instance;
+    fn check_main(&mut self) -> Option<Instance>;
     fn bridge_to_main(&mut self, at: Span, scope: ScopeId) -> Option<Instance>;
 }
 

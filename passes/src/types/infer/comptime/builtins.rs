@@ -70,6 +70,7 @@ impl Infer<'_, '_> {
                 Some(self.direct_call(at, start_up, &[], Type::VOID))
             }
             Builtin::CallMain => self.call_main(at),
+            Builtin::MainCanFail => self.main_can_fail(at),
             Builtin::TestCount => Some(self.integer(at, self.queries.test_count() as u64)),
             Builtin::TestAt => self.test_at(at, args[0]),
         };
@@ -102,6 +103,12 @@ impl Infer<'_, '_> {
         let bridge = self.queries.bridge_to_main(at, self.env.scope)?;
         let result = self.queries.header(bridge)?.result;
         Some(self.direct_call(at, bridge, &[], result))
+    }
+
+    fn main_can_fail(&mut self, at: Span) -> Option<ExprId> {
+        let main = self.queries.check_main()?;
+        let result = self.queries.header(main)?.result;
+        Some(self.boolean(at, self.types().failable(result).is_some()))
     }
 
     fn has_own_equality(&mut self, at: Span, ty: Argument) -> Option<ExprId> {
