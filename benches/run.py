@@ -165,8 +165,8 @@ def building(bench: Bench) -> Iterator[Row]:
     costs = bench.race(bench.debug_build(sx), bench.debug_build(c))
     yield timed("Debug build of 100,000 lines, against `clang -O0 -g`: time", *costs, 0.6)
     yield weighed("Debug build of 100,000 lines, against `clang -O0 -g`: peak memory", *costs, 1.5)
-    # Dumping no function after the last pass runs every pass and stops before LLVM.
-    front_end: Command = [bench.sx, "--dump-pass=lower-abi", "--dump-fn=none", sx]
+    # Dumping one small function after the last pass runs every pass and stops before LLVM.
+    front_end: Command = [bench.sx, "--dump-pass=lower-abi", "--dump-fn=make0", sx]
     costs = bench.race(front_end, [tool("clang"), "-fsyntax-only", c])
     yield timed("Everything before LLVM on it, against `clang -fsyntax-only`", *costs, 1.5)
 

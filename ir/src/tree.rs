@@ -72,6 +72,12 @@ impl<S> ArenaBehavior for Compact<S> {
 
 pub type Nodes<S, A> = Arena<(S, A), Compact<S>>;
 
+/// The arena's own indexing is not inlined, and every pass does this for every node.
+#[inline(always)]
+pub(crate) fn entry<S, A>(nodes: &Nodes<S, A>, node: Id<S>) -> &(S, A) {
+    nodes.get(node).expect("a node is looked up in the tree that it belongs to")
+}
+
 /// A range of a tree's side vector of `T`. Index the tree with it to get the items.
 pub struct List<T> {
     start: u32,
@@ -101,16 +107,18 @@ impl<T> List<T> {
 
     /// Sets one item of a list of `len`. The first takes room for all, since the children of the later ones may append
     /// to the same pool.
-    pub(crate) fn fill(mut self, pool: &mut Vec<T>, len: usize, position: usize, item: T) -> Self
+    #[inline]
+    pub(crate) fn fill(self, pool: &mut Vec<T>, len: usize, position: usize, item: T) -> Self
     where
         T: Copy,
     {
-        if position == 0 {
-            self = Self { start: pool.len() as u32, len: len as u32, item: PhantomData };
-            pool.extend(std::iter::repeat_n(item, len));
+        if position > 0 {
+            pool[self.start as usize + position] = item;
+            return self;
         }
-        pool[self.start as usize + position] = item;
-        self
+        let start = pool.len() as u32;
+        pool.extend(std::iter::repeat_n(item, len));
+        Self { start, len: len as u32, item: PhantomData }
     }
 
     pub(crate) fn range(self) -> std::ops::Range<usize> {
@@ -160,15 +168,14 @@ macro_rules! arena {
         impl crate::tree::Stores<$sort> for $tree {
             type At = $at;
 
-            // Thousands of default methods call this, and inlining it into each would slow the build.
-            #[inline(never)]
+            #[inline]
             fn alloc(&mut self, at: $at, form: $sort) -> crate::tree::Id<$sort> {
                 self.$field.alloc((form, at))
             }
 
             #[inline]
             fn annotation(&self, node: crate::tree::Id<$sort>) -> $at {
-                self.$field[node].1
+                crate::tree::entry(&self.$field, node).1
             }
         }
 
@@ -177,7 +184,7 @@ macro_rules! arena {
 
             #[inline]
             fn index(&self, node: crate::tree::Id<$sort>) -> &$sort {
-                &self.$field[node].0
+                &crate::tree::entry(&self.$field, node).0
             }
         }
 
@@ -198,6 +205,7 @@ macro_rules! pool {
                 crate::tree::List::append(&mut self.$field, items)
             }
 
+            #[inline]
             fn fill_list(
                 &mut self,
                 list: crate::tree::List<$item>,
