@@ -150,3 +150,18 @@ fn barely_too_little_memory() {
     }
     within(enough + 10_000, &project, "run app.sx").exits(0).prints("1.500000");
 }
+
+#[test]
+fn a_generic_whose_parameters_need_it() {
+    for declarations in [
+        "A :: struct ($X: A(1)) {}",
+        "A :: struct ($X: (A(1), A(2))) {}",
+        "A :: struct ($X: B(1)) {} B :: struct ($Y: A(2)) {}",
+        "A :: struct ($X: s64, $Y: Type = A(2)) {}",
+        "A :: ($X: type_of(A(1))) -> Type { u8 }",
+        "P :: protocol ($T: Type) {} A :: (x: $T/P(type_of(A(1)))) -> Type { u8 }",
+    ] {
+        let project = Project::new(&format!("{declarations}\nmain :: () {{ A(1); }}\n"));
+        project.sx("check app.sx").exits(1).says("itself").says("app.sx:1:");
+    }
+}

@@ -184,7 +184,11 @@ impl Writer {
             0 => (bit, &COMPARISONS[..]),
             1 => (unary("~", bit, &ty), &COMPARISONS[..2]),
             2 => (self.alone(|this| this.chosen_literal(&ty)), &COMPARISONS[..]),
-            _ => (bit.within(self.choose(&["(~§)", "(-§)", "(§ - 1)", "(§ + §)", "(~§ >> 1)"])), &COMPARISONS[..]),
+            _ => {
+                // A shift by 1 would be past the width of a `u1`.
+                let halved = if ty.range() == (0, 1) { "(~§ >> 0)" } else { "(~§ >> 1)" };
+                (bit.within(self.choose(&["(~§)", "(-§)", "(§ - 1)", "(§ + §)", halved])), &COMPARISONS[..])
+            }
         };
         // A plain shift compares as mathematics says, also when it is too large for the type.
         let shift = integer(self.rng.usize(..if form == 0 { 63 } else { width }) as i128);

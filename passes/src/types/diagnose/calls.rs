@@ -47,6 +47,8 @@ pub enum CallError {
     DefaultNeedsItself {
         used: Span,
     },
+    /// The parameters of a generic cannot be worked out without this use of it.
+    SignatureNeedsItself(DefId),
     NotCallable(Type),
 
     TypeCalled(Type),
@@ -99,6 +101,11 @@ impl CallError {
             }
             Self::DefaultNeedsItself { used } => {
                 Diagnostic::new(Code::Cycle, at, "this default needs itself").related(used, "it is filled in here")
+            }
+            Self::SignatureNeedsItself(template) => {
+                let name = view.facts.template_name(template);
+                Diagnostic::new(Code::Cycle, at, format!("the parameters of `{name}` depend on `{name}` itself"))
+                    .label("working this out leads back here")
             }
             Self::NotCallable(ty) => {
                 let is_optional_function = view.types().payload(ty).and_then(|it| view.types().signature(it)).is_some();

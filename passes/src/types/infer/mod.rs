@@ -35,10 +35,10 @@ use crate::types::evaluate::Evaluate;
 use crate::types::infer::core::Want;
 use crate::types::synthesis::Compose;
 use calls::Expansion;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use sx_ir::languages::collected;
-use sx_ir::{Instance, Name, Type};
+use sx_ir::{Instance, Name, Span, Type};
 
 struct Infer<'c, 'h> {
     queries: Queries<'c, 'h>,
@@ -58,6 +58,8 @@ struct Infer<'c, 'h> {
     /// Whether an `#insert` in a block around this code gave no text, which might have declared any name.
     follows_lost_insert: bool,
     insert_depth: usize,
+    /// How many times the use of a generic at each place is being worked out, one inside the other.
+    open_uses: FxHashMap<Span, usize>,
     /// How many copies the `inline for`s around this code make of it.
     copies: i128,
     /// Once code has multiplied past a limit, no more of it is unrolled or inserted.
@@ -78,6 +80,7 @@ impl<'c, 'h> Infer<'c, 'h> {
             unknown_names: FxHashSet::default(),
             follows_lost_insert: false,
             insert_depth: 0,
+            open_uses: FxHashMap::default(),
             copies: 1,
             is_past_limit: false,
         }

@@ -16,6 +16,9 @@ use sx_ir::languages::typed::ExprId;
 use sx_ir::tree::List;
 use sx_ir::{Const, DefId, Ident, Known, Span, Type};
 
+/// A generic's parameters may use it again with other arguments, and so come to an end, but not this often.
+const MOST_OPEN_USES: usize = 64;
+
 /// The work on one call of a generic function or type.
 struct Deduction {
     template: Fragment,
@@ -43,13 +46,36 @@ impl Deduction {
 impl Infer<'_, '_> {
     /// The function or type that the arguments ask for. Those that had to be inferred are nodes afterwards.
     pub fn instantiate(&mut self, at: Span, def: DefId, args: &mut Arguments, want: Want) -> Option<Const> {
+        let open = self.open_uses.get(&at).copied().unwrap_or(0);
+        if open >= MOST_OPEN_USES || (open > 0 && self.is_past_limit) {
+            if !std::mem::replace(&mut self.is_past_limit, true) {
+                self.report(at, CallError::SignatureNeedsItself(def));
+            }
+            return None;
+        }
+        self.open_uses.insert(at, open + 1);
+        let arguments = self.template_arguments(at, def, args, want);
+        self.open_uses.insert(at, open);
+        self.queries.apply(def, arguments?, at, self.env.scope)
+    }
+
+    fn template_arguments(
+        &mut self,
+        at: Span,
+        def: DefId,
+        args: &mut Arguments,
+        want: Want,
+    ) -> Option<Vec<TemplateArgument>> {
         let deduction = self.deduce(at, def, args, want)?;
         let generics = deduction.generics().iter().map(|generic| (generic.name, generic.constraints));
         let params = deduction.template.params().iter().map(|param| (param.name, param.constraints));
         let (unknowns, mut arguments) = (&deduction.unknowns, Vec::new());
         for (parameter, constraints) in generics.chain(params) {
             match unknowns.solved(&self.queries, parameter) {
-                None if unknowns.names.contains(&parameter) => return self.cannot_infer(at, def, parameter, args),
+                None if unknowns.names.contains(&parameter) => {
+                    self.cannot_infer(at, def, parameter, args);
+                    return None;
+                }
                 None => {}
                 Some(Entity::Const(_, Type::ERROR)) => return None,
                 Some(entity) => {
@@ -58,17 +84,16 @@ impl Infer<'_, '_> {
                 }
             }
         }
-        self.queries.apply(def, arguments, at, self.env.scope)
+        Some(arguments)
     }
 
-    fn cannot_infer(&mut self, at: Span, template: DefId, parameter: Ident, args: &Arguments) -> Option<Const> {
+    fn cannot_infer(&mut self, at: Span, template: DefId, parameter: Ident, args: &Arguments) {
         let nodes =
             args.items.iter().filter_map(|&item| if let Argument::Node(node) = item { Some(node) } else { None });
         let given: Vec<_> = nodes.map(|node| self.ty(node)).collect();
         if !given.contains(&Type::ERROR) {
             self.report(at, CallError::CannotInfer { template, parameter, given });
         }
-        None
     }
 
     /// The protocols that the constraints name. `None` if the entity does not meet them all.
